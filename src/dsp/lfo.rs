@@ -1,0 +1,43 @@
+//! Low-frequency shapes, as functions of the number of cycles gone by.
+
+use super::math::floor;
+use super::random;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Sine,
+    Triangle,
+    Saw,
+    Square,
+    SampleAndHold,
+}
+
+impl Shape {
+    /// The value, from -1 to 1, after `cycles`. `seed` picks the levels of sample-and-hold.
+    #[inline(always)]
+    pub fn at(self, cycles: f64, seed: u64) -> f32 {
+        let whole = floor(cycles);
+        let phase = (cycles - whole as f64) as f32;
+        let triangle =
+            if phase < 0.75 { 1.0 - (4.0 * phase - 1.0).abs() } else { 4.0 * phase - 4.0 };
+        match self {
+            Self::Sine => quarter_sine(triangle),
+            Self::Triangle => triangle,
+            Self::Saw => 2.0 * phase - 1.0,
+            Self::Square if phase < 0.5 => 1.0,
+            Self::Square => -1.0,
+            Self::SampleAndHold => 2.0 * random::unit(seed, whole as u64) - 1.0,
+        }
+    }
+}
+
+/// sin(x π/2) for `x` in -1..=1, by its Taylor series, to within 1e-7.
+#[inline(always)]
+pub fn quarter_sine(x: f32) -> f32 {
+    let angle = x * std::f32::consts::FRAC_PI_2;
+    let square = angle * angle;
+    angle
+        * [110.0, 72.0, 42.0, 20.0, 6.0]
+            .iter()
+            .fold(1.0, |sum, divisor| 1.0 - sum * square * (1.0 / divisor))
+}

@@ -1,0 +1,55 @@
+//! Control values that move in a straight line across a block.
+
+use super::math::lerp;
+
+/// A value just before a block, and at the block's last sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Ramp {
+    pub from: f32,
+    pub to: f32,
+}
+
+impl Ramp {
+    pub const UNITY: Self = Self::flat(1.0);
+
+    pub const fn flat(value: f32) -> Self {
+        Self { from: value, to: value }
+    }
+
+    /// Continues to `value` in the next block, or starts there if this is the `first` block.
+    #[inline(always)]
+    pub fn aim(&mut self, value: f32, first: bool) -> Self {
+        *self = Self { from: if first { value } else { self.to }, to: value };
+        *self
+    }
+
+    /// The value `fraction` of the way through the block.
+    #[inline(always)]
+    pub fn at(self, fraction: f32) -> f32 {
+        lerp(self.from, self.to, fraction)
+    }
+
+    #[inline(always)]
+    pub fn map(self, function: impl Fn(f32) -> f32) -> Self {
+        Self { from: function(self.from), to: function(self.to) }
+    }
+
+    #[inline(always)]
+    pub fn times(self, other: Self) -> Self {
+        Self { from: self.from * other.from, to: self.to * other.to }
+    }
+
+    /// The stretch of this ramp over samples `part` of a block of `len`.
+    #[inline(always)]
+    pub fn part(self, part: &std::ops::Range<usize>, len: usize) -> Self {
+        let per_sample = 1.0 / len as f32;
+        Self {
+            from: self.at(part.start as f32 * per_sample),
+            to: self.at(part.end as f32 * per_sample),
+        }
+    }
+
+    pub fn is_zero(self) -> bool {
+        self == Self::flat(0.0)
+    }
+}

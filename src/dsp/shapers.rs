@@ -1,0 +1,156 @@
+//! Waveshapers for one channel. Each works on a block in place.
+
+use std::f32::consts::PI;
+
+use super::MAX_BLOCK;
+use super::math::floor;
+use super::ramp::Ramp;
+use super::simd::*;
+
+/// Samples that a shaper remembers from the block before.
+const HISTORY: usize = LANES;
+
+/// Room for a block and the samples before it.
+pub struct Workspace([[f32; HISTORY + MAX_BLOCK + LANES]; 2]);
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self([[0.0; HISTORY + MAX_BLOCK + LANES]; 2])
+    }
+}
+
+/// The last inputs of a shaper, after its gain.
+#[derive(Clone, Copy, Default)]
+pub struct Memory([f32; HISTORY]);
+
+impl Memory {
+    /// Puts the remembered samples, then `samples` times `gain`, into `line`.
+    fn extend(&mut self, level: Level, samples: &[f32], gain: Ramp, line: &mut [f32]) {
+        let len = samples.len();
+        line[..HISTORY].copy_from_slice(&self.0);
+        line[HISTORY..HISTORY + len].fill(0.0);
+        super::mix::add(level, samples, gain, &mut line[HISTORY..HISTORY + len]);
+        self.0.copy_from_slice(&line[len..len + HISTORY]);
+    }
+
+    /// Soft saturation, x / √(1 + x²), scaled so that ±1 stays ±1.
+    ///
+    /// Each output is the mean over the line between two inputs, by the antiderivative
+    /// √(1 + x²) (Parker, Zavalishin and Le Bivic 2016). The usual division cancels here.
+    pub fn drive(&mut self, level: Level, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
+        let line = &mut work.0[0];
+        self.extend(level, samples, gain, line);
+        kernel!(level, simd => {
+            let mut make_up = Line::new(simd, gain.map(|gain| (1.0 + gain * gain).sqrt() / gain), samples.len());
+            let pairs = vectors(&line[HISTORY - 1..]).iter().zip(vectors(&line[HISTORY..]));
+            for ((last, now), out) in pairs.zip(vectors_mut(samples)) {
+                let (last, now) = (load(simd, last), load(simd, now));
+                let areas = last.mul_add(last, 1.0).sqrt() + now.mul_add(now, 1.0).sqrt();
+                ((last + now) / areas * make_up.next()).store_array(out);
+            }
+        });
+    }
+
+    /// Reflects the signal at ±1 as often as it takes.
+    ///
+    /// The input is taken as straight between samples, folded, and smoothed with a cubic B-spline
+    /// in continuous time. That is antiderivative anti-aliasing of the fourth order, and for a
+    /// curve made of straight pieces it comes to a short filter plus a term at each corner.
+    pub fn fold(&mut self, level: Level, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
+        let [line, folded] = &mut work.0;
+        let len = samples.len();
+        self.extend(level, samples, gain, line);
+        kernel!(level, simd => {
+            for (x, out) in vectors(&line[..len + HISTORY]).iter().zip(vectors_mut(folded)) {
+                let x = load(simd, x) - 1.0;
+                (splat(simd, 1.0) - (x * 0.25).round_ties_even().mul_add(-4.0, x).abs()).store_array(out);
+            }
+            for (index, out) in vectors_mut(samples).iter_mut().enumerate() {
+                let window = &folded[index * LANES + 2..][..LANES + 6];
+                let mut sum = splat(simd, 0.0);
+                for (tap, weight) in FOLD_FILTER.into_iter().enumerate() {
+                    sum = f32x8::from_slice(simd, &window[tap..tap + LANES]).mul_add(weight, sum);
+                }
+                sum.store_array(out);
+            }
+        });
+        // The filter delays by 3, so line[n] comes out at samples[n + 3 - HISTORY].
+        let zone = |x: f32| floor(f64::from(x) * 0.5 + 0.5);
+        let mut last_zone = zone(line[2]);
+        for n in 2..len + HISTORY - 1 {
+            let (from, to) = (line[n], line[n + 1]);
+            let next_zone = zone(to);
+            for wall in (last_zone.min(next_zone)..last_zone.max(next_zone)).take(MAX_CORNERS) {
+                let bend = (to - from).abs() * if wall % 2 == 0 { -2.0 } else { 2.0 };
+                let terms = corner(((2 * wall + 1) as f32 - from) / (to - from));
+                for (offset, term) in terms.into_iter().enumerate() {
+                    if let Some(out) = samples.get_mut((n + offset + 1).wrapping_sub(HISTORY)) {
+                        *out += bend * term;
+                    }
+                }
+            }
+            last_zone = next_zone;
+        }
+    }
+}
+
+/// Bounds the work between two samples.
+const MAX_CORNERS: usize = 32;
+/// The side taps of the three-tap filter that lifts the spline's droop.
+const LIFT: f32 = -0.3;
+/// The quintic B-spline's samples (a straight join smoothed by the cubic), lifted.
+const FOLD_FILTER: [f32; 7] =
+    lift(&[1.0 / 120.0, 26.0 / 120.0, 66.0 / 120.0, 26.0 / 120.0, 1.0 / 120.0]);
+
+#[inline(always)]
+const fn lift<const N: usize>(taps: &[f32]) -> [f32; N] {
+    let (mut lifted, mut tap) = ([0.0; N], 0);
+    while tap < taps.len() {
+        lifted[tap] += LIFT * taps[tap];
+        lifted[tap + 1] += (1.0 - 2.0 * LIFT) * taps[tap];
+        lifted[tap + 2] += LIFT * taps[tap];
+        tap += 1;
+    }
+    lifted
+}
+
+/// What a unit change of slope at `time`, between samples 0 and 1, adds to samples -2 to 3.
+#[inline(always)]
+fn corner(time: f32) -> [f32; 6] {
+    // The cubic B-spline integrated twice, less the ramp that it tends to.
+    let rounding = |t: f32| {
+        ((2.0 - t.abs()).max(0.0).powi(5) - 4.0 * (1.0 - t.abs()).max(0.0).powi(5)) * (1.0 / 120.0)
+    };
+    lift(
+        &[-1.0, 0.0, 1.0, 2.0]
+            .map(|n| rounding(n - time) - (1.0 - time) * rounding(n) - time * rounding(n - 1.0)),
+    )
+}
+
+/// cos(k acos x), with the input held to ±1.
+pub fn chebyshev(level: Level, order: Ramp, samples: &mut [f32]) {
+    /// acos(x) / √(1 - x) on 0..=1 (Abramowitz and Stegun 4.4.46).
+    const ARC_COSINE: [f32; 8] = [
+        1.570_796_3,
+        -0.214_598_8,
+        0.088_978_99,
+        -0.050_174_305,
+        0.030_891_88,
+        -0.017_088_126,
+        0.006_670_09,
+        -0.001_262_491,
+    ];
+    const SINE: [f32; 6] =
+        [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0];
+    kernel!(level, simd => {
+        let mut order = Line::new(simd, order, samples.len());
+        for samples in vectors_mut(samples) {
+            let x = load(simd, samples);
+            let size = x.abs().min(1.0);
+            let angle = (splat(simd, 1.0) - size).sqrt() * polynomial(size, ARC_COSINE);
+            let turns = x.simd_lt(0.0).select(splat(simd, PI) - angle, angle) * order.next() * (0.5 / PI);
+            let angle = (splat(simd, 0.25) - (turns - turns.round_ties_even()).abs()) * (2.0 * PI);
+            (angle * polynomial(angle * angle, SINE)).store_array(samples);
+        }
+    });
+}

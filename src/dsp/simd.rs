@@ -1,0 +1,160 @@
+//! The vector type that all kernels share, and the choice of instruction set.
+//!
+//! A kernel is written once, inside [`kernel!`], and compiled for every instruction set. Its
+//! slices hold a multiple of [`LANES`] samples.
+
+pub use fearless_simd::prelude::*;
+pub use fearless_simd::{Level, f32x4, f32x8, i32x8, u32x8};
+
+use super::ramp::Ramp;
+
+pub const LANES: usize = 8;
+
+/// Runs `$body` with `$simd` bound to the instruction set of `$level`.
+macro_rules! kernel {
+    ($level:expr, $simd:ident => $body:expr) => {
+        fearless_simd::dispatch!($level, $simd => $body)
+    };
+}
+pub(crate) use kernel;
+
+/// The instruction sets this processor can run, with their names, slowest first.
+pub fn levels() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let faster = [
+        ("sse4.2", best.as_sse4_2().map(Simd::level)),
+        ("avx2", best.as_avx2().map(Simd::level)),
+        ("avx512", best.as_avx512().map(Simd::level)),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let faster = [("native", Some(best))];
+    let faster = faster.into_iter().filter_map(|(name, level)| Some((name, level?)));
+    [("baseline", Level::baseline())].into_iter().chain(faster).collect()
+}
+
+/// The best instruction set, or the one that `SEQUENCY_SIMD` names if this processor has it.
+pub fn chosen_level() -> Level {
+    let wanted = std::env::var("SEQUENCY_SIMD").unwrap_or_default();
+    levels()
+        .into_iter()
+        .find(|(name, _)| *name == wanted)
+        .map_or_else(Level::new, |(_, level)| level)
+}
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, value: f32) -> f32x8<S> {
+    f32x8::splat(simd, value)
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, values: &[f32; LANES]) -> f32x8<S> {
+    f32x8::load_array_ref(simd, values)
+}
+
+/// 0, 1, 2 and so on.
+#[inline(always)]
+pub fn lane_numbers<S: Simd>(simd: S) -> f32x8<S> {
+    load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+}
+
+#[inline(always)]
+pub fn vectors<T>(samples: &[T]) -> &[[T; LANES]] {
+    samples.as_chunks().0
+}
+
+#[inline(always)]
+pub fn vectors_mut<T>(samples: &mut [T]) -> &mut [[T; LANES]] {
+    samples.as_chunks_mut().0
+}
+
+#[inline(always)]
+pub fn clamp_unit<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    x.max(0.0).min(1.0)
+}
+
+/// The polynomial with `coefficients`, constant first, at `x`.
+#[inline(always)]
+pub fn polynomial<S: Simd, const N: usize>(x: f32x8<S>, coefficients: [f32; N]) -> f32x8<S> {
+    let mut sum = splat(x.simd, coefficients[N - 1]);
+    for index in (0..N - 1).rev() {
+        sum = sum.mul_add(x, coefficients[index]);
+    }
+    sum
+}
+
+/// Steps through a [`Ramp`], a vector of samples at a time.
+pub struct Line<S: Simd> {
+    value: f32x8<S>,
+    stride: f32x8<S>,
+}
+
+impl<S: Simd> Line<S> {
+    #[inline(always)]
+    pub fn new(simd: S, ramp: Ramp, len: usize) -> Self {
+        let step = (ramp.to - ramp.from) * (1.0 / len as i32 as f32);
+        let value = (lane_numbers(simd) + 1.0).mul_add(step, ramp.from);
+        Self { value, stride: splat(simd, step * LANES as f32) }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> f32x8<S> {
+        let value = self.value;
+        self.value += self.stride;
+        value
+    }
+}
+
+/// Turns eight rows of four values into four vectors, one for each column.
+#[inline(always)]
+pub fn columns<S: Simd>(simd: S, rows: [&[f32; 4]; LANES]) -> [f32x8<S>; 4] {
+    let pair = |row: usize| {
+        f32x4::load_array_ref(simd, rows[row]).combine(f32x4::load_array_ref(simd, rows[row + 4]))
+    };
+    transpose_halves([pair(0), pair(1), pair(2), pair(3)])
+}
+
+/// Transposes the lower halves of four vectors, and their upper halves.
+#[inline(always)]
+pub fn transpose_halves<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
+    let ([ac_low, ac_high], [bd_low, bd_high]) = (zip_halves(a, c), zip_halves(b, d));
+    let ([first, second], [third, fourth]) =
+        (zip_halves(ac_low, bd_low), zip_halves(ac_high, bd_high));
+    [first, second, third, fourth]
+}
+
+/// Interleaves two vectors within each half.
+#[inline(always)]
+fn zip_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> [f32x8<S>; 2] {
+    let simd = a.simd;
+    // The portable form below becomes twice as many half-width instructions on AVX2.
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = simd.level().as_avx2() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn unpack(avx2: Avx2, a: [f32; LANES], b: [f32; LANES]) -> [[f32; LANES]; 2] {
+                use std::arch::x86_64::{_mm256_unpackhi_ps, _mm256_unpacklo_ps};
+                let (a, b) = (load(avx2, &a).into(), load(avx2, &b).into());
+                let low: f32x8<_> = _mm256_unpacklo_ps(a, b).simd_into(avx2);
+                let high: f32x8<_> = _mm256_unpackhi_ps(a, b).simd_into(avx2);
+                [low.to_array(), high.to_array()]
+            }
+        );
+        let [low, high] = unpack(avx2, a.to_array(), b.to_array());
+        return [load(simd, &low), load(simd, &high)];
+    }
+    let ((a_low, a_high), (b_low, b_high)) = (simd.split_f32x8(a), simd.split_f32x8(b));
+    [
+        a_low.zip_low(b_low).combine(a_high.zip_low(b_high)),
+        a_low.zip_high(b_low).combine(a_high.zip_high(b_high)),
+    ]
+}
+
+/// The sum of each vector's lanes.
+#[inline(always)]
+pub fn totals<S: Simd>([a, b, c, d, e, f, g, h]: [f32x8<S>; LANES]) -> f32x8<S> {
+    let (first, second) = (transpose_halves([a, b, c, d]), transpose_halves([e, f, g, h]));
+    let first = a.simd.split_f32x8((first[0] + first[1]) + (first[2] + first[3]));
+    let second = a.simd.split_f32x8((second[0] + second[1]) + (second[2] + second[3]));
+    (first.0 + first.1).combine(second.0 + second.1)
+}

@@ -1,0 +1,156 @@
+//! Plays recorded audio at any speed through a windowed sinc. Above normal speed the kernel is
+//! stretched, so that it also removes what would alias.
+
+use std::sync::LazyLock;
+
+use super::math::{floor, kaiser, sinc};
+use super::simd::*;
+use super::spline::Path;
+
+/// The unstretched kernel reaches this many samples to each side.
+const REACH: usize = 16;
+/// In cycles per sample. The response is flat to 0.38 and 88 dB down from 0.55.
+const CUTOFF: f64 = 0.462;
+const STEPS_PER_OCTAVE: usize = 8;
+const OCTAVES: usize = 5;
+/// No kernel reaches further to either side.
+pub const MAX_REACH: usize = REACH << OCTAVES;
+
+pub struct Kernel {
+    taps: usize,
+    /// Positions between two samples at which the kernel is tabulated.
+    phases: usize,
+    /// For each phase, its taps and then their steps to the next phase.
+    rows: Vec<f32>,
+}
+
+pub static KERNELS: LazyLock<Vec<Kernel>> = LazyLock::new(|| {
+    const FINE: usize = 512;
+    let at = |x: f64| 2.0 * CUTOFF * sinc(2.0 * CUTOFF * x) * kaiser(x / REACH as f64, 8.9);
+    let prototype: Vec<f64> = (0..REACH * FINE).map(|n| at(n as f64 / FINE as f64)).collect();
+    let kernel = |step: usize| {
+        let stretch = (step as f64 / STEPS_PER_OCTAVE as f64).exp2();
+        let taps = ((2 * REACH) as f64 * stretch).round() as usize;
+        let (taps, phases) = (taps.next_multiple_of(LANES), (96.0 / stretch).ceil() as usize);
+        let weight = |phase: usize, tap: usize| {
+            let x = ((tap + 1) as f64 - (taps / 2) as f64 - phase as f64 / phases as f64).abs()
+                / stretch
+                * FINE as f64;
+            let point = |n: usize| prototype.get(n).copied().unwrap_or(0.0);
+            ((point(x as usize) * (1.0 - x.fract()) + point(x as usize + 1) * x.fract()) / stretch)
+                as f32
+        };
+        let row = |phase: usize| {
+            let weights = (0..taps).map(move |tap| weight(phase, tap));
+            weights.chain((0..taps).map(move |tap| weight(phase + 1, tap) - weight(phase, tap)))
+        };
+        Kernel { taps, phases, rows: (0..phases).flat_map(row).collect() }
+    };
+    (0..=OCTAVES * STEPS_PER_OCTAVE).map(kernel).collect()
+});
+
+impl Kernel {
+    /// The kernel for reading `speed` samples per sample.
+    pub fn for_speed(speed: f64) -> &'static Self {
+        let step = (speed.abs().max(1.0).log2() * STEPS_PER_OCTAVE as f64 - 0.01).ceil() as usize;
+        &KERNELS[step.min(KERNELS.len() - 1)]
+    }
+
+    pub fn reach(&self) -> usize {
+        self.taps / 2
+    }
+
+    /// Fills each of `out` with its channel's values along `path`. Outside the channels lies silence.
+    pub fn read<const N: usize>(
+        &self,
+        level: Level,
+        channels: [&[f32]; N],
+        path: Path,
+        mut out: [&mut [f32]; N],
+    ) {
+        let (origin, len) = (floor(path.start), out[0].len());
+        if path.speed == 1.0 && path.curve == 0.0 && origin as f64 == path.start {
+            for (channel, out) in channels.iter().zip(out) {
+                out.iter_mut().zip(origin..).for_each(|(out, index)| {
+                    *out = channel.get(index as usize).copied().unwrap_or(0.0)
+                });
+            }
+            return;
+        }
+        let fixed = |samples: f64| (samples * 4_294_967_296.0) as i64;
+        let (mut position, mut speed, change) = (
+            fixed(path.start - origin as f64),
+            fixed(path.speed + path.curve),
+            fixed(2.0 * path.curve),
+        );
+        let origin = origin + 1 - self.reach() as i64;
+        kernel!(level, simd => {
+            for offset in (0..len).step_by(LANES) {
+                let mut sums = [[splat(simd, 0.0); LANES]; N];
+                for lane in 0..LANES {
+                    let products = self.products(simd, channels, origin + (position >> 32), position as u32);
+                    sums.iter_mut().zip(products).for_each(|(sums, product)| sums[lane] = product);
+                    position += speed;
+                    speed += change;
+                }
+                for (sums, out) in sums.into_iter().zip(&mut out) {
+                    totals(sums).store_slice(&mut out[offset..offset + LANES]);
+                }
+            }
+        });
+    }
+
+    /// For each channel, a vector whose lanes sum to the value `fraction` past the middle of the
+    /// taps from `first`.
+    #[inline(always)]
+    fn products<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        channels: [&[f32]; N],
+        first: i64,
+        fraction: u32,
+    ) -> [f32x8<S>; N] {
+        let exact = u64::from(fraction) * self.phases as u64;
+        let blend = splat(simd, (exact as u32 >> 8) as i32 as f32 * (0.5f32).powi(24));
+        let (weights, steps) = self.rows[(exact >> 32) as usize * 2 * self.taps..][..2 * self.taps]
+            .split_at(self.taps);
+        let mut sums = [splat(simd, 0.0); N];
+        if first >= 0 && first as usize + self.taps <= channels[0].len() {
+            let windows = channels.map(|channel| vectors(&channel[first as usize..][..self.taps]));
+            for (index, (weights, steps)) in vectors(weights).iter().zip(vectors(steps)).enumerate()
+            {
+                let weights = load(simd, steps).mul_add(blend, load(simd, weights));
+                for (sum, window) in sums.iter_mut().zip(windows) {
+                    *sum = load(simd, &window[index]).mul_add(weights, *sum);
+                }
+            }
+        } else {
+            for (sum, channel) in sums.iter_mut().zip(channels) {
+                sum[0] = partial_product(channel, first, weights, steps, blend[0]);
+            }
+        }
+        sums
+    }
+}
+
+/// The product for taps that hang over an end of the channel.
+#[cold]
+fn partial_product(channel: &[f32], first: i64, weights: &[f32], steps: &[f32], blend: f32) -> f32 {
+    let taps = weights.iter().zip(steps).skip((-first).max(0) as usize);
+    let samples = channel.iter().skip(first.max(0) as usize);
+    taps.zip(samples).map(|((weight, step), sample)| (weight + step * blend) * sample).sum()
+}
+
+/// `samples` read at `speed`, from the first to the last.
+pub fn resample(samples: &[f32], speed: f64) -> Vec<f32> {
+    let len = (samples.len() as f64 / speed) as usize;
+    let mut out = vec![0.0; len.next_multiple_of(LANES)];
+    Kernel::for_speed(speed).read(
+        Level::new(),
+        [samples],
+        Path { start: 0.0, speed, curve: 0.0 },
+        [&mut out],
+    );
+    out.truncate(len);
+    out
+}
