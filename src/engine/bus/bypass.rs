@@ -1,0 +1,68 @@
+//! Switches an effect in and out without a click. While out it costs nothing.
+
+use super::{Context, Effect};
+use crate::dsp::math::smoothstep;
+use crate::dsp::ramp::Ramp;
+use crate::dsp::{BLOCK, Frame};
+
+const FADE_MS: f32 = 15.0;
+
+/// Coming in, the effect's input is faded, so that no echo starts with an edge. Going out, its output is.
+pub struct Bypass {
+    effect: Box<dyn Effect>,
+    input: Ramp,
+    output: Ramp,
+    /// Whether it is going out only to come back empty.
+    hushing: bool,
+}
+
+impl Bypass {
+    pub(super) fn new(effect: Box<dyn Effect>) -> Self {
+        Self { effect, input: Ramp::default(), output: Ramp::default(), hushing: false }
+    }
+
+    pub fn hush(&mut self, context: &Context) {
+        self.hushing = self.tail(context) > 0.0;
+    }
+
+    pub fn tail(&self, context: &Context) -> f32 {
+        if self.effect.is_wanted(context.patch) { self.effect.tail(context) } else { 0.0 }
+    }
+
+    pub fn set_controls(&mut self, context: &Context, waking: bool) {
+        let was_out = waking || self.output.to == 0.0;
+        self.hushing &= !was_out;
+        let wanted = self.effect.is_wanted(context.patch) && !self.hushing;
+        if was_out {
+            (self.input, self.output) =
+                (Ramp::flat(f32::from(waking)), Ramp::flat(f32::from(wanted)));
+        }
+        if wanted || !was_out {
+            let step = BLOCK as f32 / context.machine.samples(FADE_MS);
+            self.input.aim((self.input.to + step).min(1.0), false);
+            self.output
+                .aim((self.output.to + if wanted { step } else { -step }).clamp(0.0, 1.0), false);
+            self.effect.set_controls(context, was_out);
+        }
+    }
+
+    pub fn process(&mut self, start: usize, frames: &mut [Frame]) {
+        if self.output.is_zero() {
+            return;
+        }
+        if self.input == Ramp::UNITY && self.output == Ramp::UNITY {
+            return self.effect.process(start, frames);
+        }
+        let mut wet = [Frame::default(); BLOCK];
+        let wet = &mut wet[..frames.len()];
+        for (index, (wet, dry)) in (start..).zip(wet.iter_mut().zip(frames.iter())) {
+            *wet = dry.map(|sample| sample * smoothstep(self.input.sample(index)));
+        }
+        self.effect.process(start, wet);
+        for (index, (wet, frame)) in (start..).zip(wet.iter().zip(frames)) {
+            let (input, output) =
+                (smoothstep(self.input.sample(index)), smoothstep(self.output.sample(index)));
+            *frame = [0, 1].map(|side| frame[side] * (1.0 - input * output) + wet[side] * output);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What follows the sum of the voices. It sleeps once its tails have ended.
+
+mod bypass;
+mod delay;
+pub mod filters;
+mod flanger;
+mod limiter;
+mod output;
+mod reverb;
+pub mod rooms;
+mod tremolo;
+
+use std::sync::Arc;
+
+use super::clocks::Clocks;
+use super::{Content, Machine};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::{BLOCK, Frame};
+use crate::patch::Patch;
+use bypass::Bypass;
+
+/// A tail has ended once it has fallen by this much, as a natural logarithm: 100 dB.
+const TAIL_DECAY: f32 = 11.5;
+
+pub struct Context<'a> {
+    pub patch: &'a Patch,
+    pub content: &'a Arc<Content>,
+    pub clocks: &'a Clocks,
+    pub machine: Machine,
+}
+
+trait Effect: Send {
+    fn is_wanted(&self, patch: &Patch) -> bool;
+
+    /// Takes the controls for a block. On the `first` since it was off, it forgets all sound.
+    fn set_controls(&mut self, context: &Context, first: bool);
+
+    /// Processes the block's samples from `start` on.
+    fn process(&mut self, start: usize, frames: &mut [Frame]);
+
+    /// Samples for which it sounds on after its input ends.
+    fn tail(&self, _context: &Context) -> f32 {
+        0.0
+    }
+}
+
+impl Ramp {
+    /// The value at a sample of the block.
+    #[inline(always)]
+    fn sample(self, index: usize) -> f32 {
+        self.at((index + 1) as i32 as f32 * (1.0 / BLOCK as f32))
+    }
+}
+
+/// The dry and the wet gain. Both are full in the middle, so adding an effect takes nothing away.
+fn dry_and_wet(mix: f32) -> [f32; 2] {
+    crate::dsp::math::balance(2.0 * mix - 1.0)
+}
+
+pub struct Bus {
+    chain: Vec<Bypass>,
+    /// Samples since the voices fell silent, while awake.
+    quiet_for: Option<f32>,
+    has_controls: bool,
+    tail: f32,
+}
+
+impl Bus {
+    pub fn new(machine: Machine) -> Self {
+        // Add an effect here, in signal order.
+        let effects: [Box<dyn Effect>; _] = [
+            Box::new(tremolo::Tremolo::default()),
+            Box::new(filters::Filters::default()),
+            Box::new(flanger::Flanger::new(machine)),
+            Box::new(delay::Delay::new(machine)),
+            Box::new(reverb::Reverb::new(machine)),
+            Box::new(output::Output::default()),
+            Box::new(limiter::Limiter::default()),
+        ];
+        Self {
+            chain: effects.into_iter().map(Bypass::new).collect(),
+            quiet_for: None,
+            has_controls: false,
+            tail: 0.0,
+        }
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.quiet_for.is_none()
+    }
+
+    pub fn sleep(&mut self) {
+        (self.quiet_for, self.has_controls) = (None, false);
+    }
+
+    /// Fades out whatever is still ringing.
+    pub fn hush(&mut self, context: &Context) {
+        self.chain.iter_mut().for_each(|effect| effect.hush(context));
+    }
+
+    pub fn tail(&self, context: &Context) -> f32 {
+        self.chain.iter().map(|effect| effect.tail(context)).sum()
+    }
+
+    pub fn wants_controls(&self) -> bool {
+        !self.has_controls
+    }
+
+    /// Takes the controls for a block, and wakes up.
+    pub fn set_controls(&mut self, context: &Context) {
+        let waking = self.is_asleep();
+        self.chain.iter_mut().for_each(|effect| effect.set_controls(context, waking));
+        let quiet_for = *self.quiet_for.get_or_insert(0.0);
+        // A tail that is shortened while it rings has already begun at its old length.
+        self.tail = if quiet_for > 0.0 { self.tail.max(self.tail(context)) } else { 0.0 };
+        self.has_controls = true;
+    }
+
+    pub fn process(&mut self, start: usize, frames: &mut [Frame]) {
+        self.chain.iter_mut().for_each(|effect| effect.process(start, frames));
+    }
+
+    pub fn end_block(&mut self, voices_are_silent: bool) {
+        self.has_controls = false;
+        self.quiet_for = match self.quiet_for {
+            Some(samples) if voices_are_silent => {
+                (samples <= self.tail).then_some(samples + BLOCK as f32)
+            }
+            awake => awake.map(|_| 0.0),
+        };
+    }
+}

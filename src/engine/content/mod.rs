@@ -1,0 +1,82 @@
+//! What a sound is made of besides its parameters, ready to play: tables, samples, a tuning, a
+//! body, an impulse response and a picture. It is built off the audio thread and never changes.
+
+mod body;
+mod picture;
+mod sample;
+
+use std::sync::{Arc, LazyLock};
+
+pub use body::Registers;
+pub use picture::{Picture, colour_modulators, hsl};
+pub use sample::{Audio, Sample, Zone};
+
+use crate::patch::Body;
+use crate::wavetable::Table;
+use crate::wavetable::bank::{BANK, Origin, TABLES};
+
+/// The frequency of each key, or nothing for a silent one.
+pub type KeyMap = [Option<f64>; 128];
+
+#[derive(Clone, Default)]
+pub struct Content {
+    pub sources: [SourceContent; 2],
+    pub tuning: Option<KeyMap>,
+    pub learnt_body: Registers,
+    pub impulse: Option<Arc<Sample>>,
+    pub picture: Picture,
+}
+
+#[derive(Clone, Default)]
+pub struct SourceContent {
+    /// In the order of `Drawn::ALL`. `None` is the initial drawing.
+    pub drawn: [Option<Arc<Table>>; 3],
+    pub user: Option<Arc<Table>>,
+    pub zones: Vec<Zone>,
+    /// Whether there are samples, though none of them may have been found.
+    pub has_samples: bool,
+}
+
+/// Builds the built-in material, so that the audio thread need not.
+pub(super) fn prepare() {
+    LazyLock::force(&sample::BUILT_IN);
+    LazyLock::force(&body::BUILT_IN);
+}
+
+impl Content {
+    pub fn body(&self, body: Body) -> Option<&Registers> {
+        match body {
+            Body::Off => None,
+            Body::Violin => Some(&body::BUILT_IN[0]),
+            Body::Bass => Some(&body::BUILT_IN[1]),
+            Body::User => Some(&self.learnt_body).filter(|registers| !registers.0.is_empty()),
+        }
+    }
+}
+
+impl SourceContent {
+    /// The table at `index` in the bank's list.
+    #[inline(always)]
+    pub fn table(&self, index: usize) -> &Table {
+        let own = match TABLES[index].origin {
+            Origin::Drawn(drawn) => self.drawn[drawn as usize].as_deref(),
+            Origin::User => self.user.as_deref(),
+            _ => None,
+        };
+        own.unwrap_or_else(|| &BANK[index])
+    }
+
+    /// The user's zones, or the built-in one if there are none.
+    pub fn playable_zones(&self) -> &[Zone] {
+        if self.has_samples { &self.zones } else { std::slice::from_ref(&sample::BUILT_IN) }
+    }
+
+    /// Of the zones that hold a note, the last.
+    pub fn zone(&self, key: u8, velocity: f32) -> Option<&Zone> {
+        let velocity = ((velocity * 127.0 + 0.5) as u8).max(1);
+        let within = |[low, high]: [u8; 2], value: u8| (low..=high).contains(&value);
+        self.playable_zones()
+            .iter()
+            .rfind(|zone| within(zone.keys, key) && within(zone.velocities, velocity))
+    }
+}

@@ -1,0 +1,175 @@
+//! Recorded audio, and what is worked out about it in advance.
+
+use std::f32::consts::TAU;
+use std::sync::{Arc, LazyLock};
+
+use realfft::num_complex::Complex32;
+
+use crate::dsp::math::{pitch_to_hz, smoothstep};
+use crate::dsp::simd::Level;
+use crate::dsp::sinc::Kernel;
+use crate::dsp::spline::Path;
+
+/// One or two channels of equal length, with every sample finite.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Audio {
+    pub channels: Vec<Vec<f32>>,
+    pub rate: f32,
+}
+
+impl Audio {
+    pub fn len(&self) -> usize {
+        self.channels[0].len()
+    }
+
+    pub fn is_stereo(&self) -> bool {
+        self.channels.len() > 1
+    }
+
+    pub fn seconds(&self) -> f32 {
+        self.len() as f32 / self.rate
+    }
+
+    /// The mean of the channels at each sample.
+    pub fn mono(&self) -> impl Iterator<Item = f32> {
+        self.channels[0]
+            .iter()
+            .zip(&self.channels[self.channels.len() - 1])
+            .map(|(left, right)| 0.5 * (left + right))
+    }
+
+    /// Fills as many of `out` as there are channels.
+    pub fn read(&self, level: Level, kernel: &Kernel, path: Path, [left, right]: [&mut [f32]; 2]) {
+        match &self.channels[..] {
+            [first, second] => kernel.read(level, [first, second], path, [left, right]),
+            channels => kernel.read(level, [&channels[0]], path, [left]),
+        }
+    }
+}
+
+/// The slices of a sample, sorted by some measure.
+pub struct Ranking(Vec<u16>);
+
+impl Ranking {
+    fn by(measures: &[f32]) -> Self {
+        let mut slices: Vec<u16> = (0..measures.len() as u16).collect();
+        slices.sort_by(|&a, &b| measures[usize::from(a)].total_cmp(&measures[usize::from(b)]));
+        Self(slices)
+    }
+
+    /// The start of the slice of this `rank` among those in a region. All run from 0 to 1, and
+    /// the region wraps round the sample's end.
+    pub fn place(&self, rank: f64, start: f64, width: f64) -> f64 {
+        let count = self.0.len();
+        let (first, inside) = (
+            (start * count as f64) as usize % count,
+            ((width * count as f64) as usize).clamp(1, count),
+        );
+        let mut slices =
+            self.0.iter().map(|&slice| usize::from(slice)).filter(
+                |&slice| if slice < first { slice + count } else { slice } < first + inside,
+            );
+        slices.nth((rank * inside as f64) as usize).unwrap_or(first) as f64 / count as f64
+    }
+}
+
+pub struct Sample {
+    pub audio: Audio,
+    pub by_loudness: Ranking,
+    pub by_brightness: Ranking,
+    /// The lowest and highest value of each slice, for displays.
+    pub outline: Vec<[f32; 2]>,
+    /// The sum of the squares of one channel, averaged over the channels.
+    pub energy: f32,
+}
+
+impl Sample {
+    pub fn new(audio: Audio) -> Self {
+        const MAX_SLICES: usize = 512;
+        let len = audio.len();
+        let slices = |count: usize| {
+            (0..count).map(move |slice| len * slice / count..len * (slice + 1) / count)
+        };
+        // Brightness is the energy of the difference relative to the energy.
+        let measure = |slice: std::ops::Range<usize>| {
+            let pairs = audio.channels.iter().flat_map(|channel| channel[slice.clone()].windows(2));
+            let (energy, change) = pairs.fold((0.0, 0.0), |sums, pair| {
+                (sums.0 + pair[0] * pair[0], sums.1 + (pair[1] - pair[0]).powi(2))
+            });
+            (energy, change / (energy + 1e-12))
+        };
+        let (loudness, brightness): (Vec<f32>, Vec<f32>) =
+            slices((len / 1024).clamp(1, MAX_SLICES)).map(measure).unzip();
+        let extremes = |slice: std::ops::Range<usize>| {
+            let samples = audio.channels.iter().flat_map(|channel| &channel[slice.clone()]);
+            samples.fold([0.0f32; 2], |[low, high], &sample| [low.min(sample), high.max(sample)])
+        };
+        let squares =
+            audio.channels.iter().flatten().map(|&sample| f64::from(sample * sample)).sum::<f64>();
+        Self {
+            by_loudness: Ranking::by(&loudness),
+            by_brightness: Ranking::by(&brightness),
+            outline: slices(len.min(MAX_SLICES)).map(extremes).collect(),
+            energy: (squares / audio.channels.len() as f64) as f32,
+            audio,
+        }
+    }
+}
+
+/// A sample and the notes that play it.
+#[derive(Clone)]
+pub struct Zone {
+    pub sample: Arc<Sample>,
+    /// The lowest and the highest, both included.
+    pub keys: [u8; 2],
+    pub velocities: [u8; 2],
+    /// These two replace the source's root and loop parameters. The loop's end is excluded.
+    pub root: Option<u8>,
+    pub own_loop: Option<[usize; 2]>,
+}
+
+/// Middle C, struck like glass and then sung from "ah" to "ee" to "oo".
+pub(super) static BUILT_IN: LazyLock<Zone> = LazyLock::new(|| {
+    const RATE: f32 = 32_000.0;
+    const STEP: usize = 64;
+    let mut samples = vec![0.0f32; 3 * RATE as usize];
+    for harmonic in 1..=24u8 {
+        let k = f32::from(harmonic);
+        let hz = k * pitch_to_hz(60.0);
+        let level = |step: usize| {
+            let time = (step * STEP) as f32 / RATE;
+            let (ee, oo) = (smoothstep(time - 0.7), smoothstep(time - 1.7));
+            let formant = |centre: f32, width: f32| (1.0 + ((hz - centre) / width).powi(2)).recip();
+            let voice = 0.5 / (k * k)
+                + formant(760.0 - 440.0 * ee, 160.0)
+                + 0.5 * formant(1150.0 + 1150.0 * ee - 1500.0 * oo, 190.0)
+                + 0.15 * (1.0 - oo) * formant(2900.0, 300.0);
+            let strike =
+                if harmonic % 3 == 1 { (-time * (3.0 + 0.4 * k)).exp() / k.sqrt() } else { 0.0 };
+            (0.6 * strike + voice * smoothstep(0.3 + 2.0 * time))
+                * smoothstep(time / 0.004)
+                * smoothstep((3.0 - time) / 0.4)
+        };
+        let (turn, mut phasor) = (Complex32::cis(TAU * hz / RATE), Complex32::cis(k * k));
+        for (step, chunk) in samples.chunks_mut(STEP).enumerate() {
+            let (from, to) = (level(step), level(step + 1));
+            phasor /= phasor.norm_sqr().sqrt();
+            for (index, sample) in chunk.iter_mut().enumerate() {
+                *sample += phasor.im * (from + (to - from) * (index as f32 / STEP as f32));
+                phasor *= turn;
+            }
+        }
+    }
+    let peak = samples.iter().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+    let audio = Audio {
+        channels: vec![samples.into_iter().map(|sample| sample / peak).collect()],
+        rate: RATE,
+    };
+    Zone {
+        sample: Arc::new(Sample::new(audio)),
+        keys: [0, 127],
+        velocities: [1, 127],
+        root: None,
+        own_loop: None,
+    }
+});

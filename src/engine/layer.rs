@@ -1,0 +1,286 @@
+//! The voices on one rig: renders them, filters them in batches and mixes them down.
+
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+
+use super::blend::Workbench;
+use super::channels::Channels;
+use super::clocks::Clocks;
+use super::modulation::Matrix;
+use super::rig::Rig;
+use super::source::{GrainLoad, string_line_len};
+use super::voice::Pool;
+use super::{Content, Machine};
+use crate::dsp::halfband::Resampler;
+use crate::dsp::lane_filter::{Batch, Job};
+use crate::dsp::math::approach;
+use crate::dsp::simd::LANES;
+use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
+use crate::patch::{Generator, Patch};
+
+const DC_CORNER_HZ: f32 = 4.0;
+/// Smooths the steps of 7-bit controllers.
+const EXPRESSION_TIME_CONSTANT_MS: f32 = 4.0;
+
+/// The parts of the engine that voices read.
+pub struct Shared<'a> {
+    /// The smoothed patch, before modulation.
+    pub base: &'a Patch,
+    pub matrix: &'a Matrix,
+    pub clocks: &'a Clocks,
+    pub channels: &'a Channels,
+    /// Whether `base` is as it was in the last block.
+    pub still: bool,
+}
+
+/// What is the same for all voices of a layer.
+pub struct Setting<'a> {
+    pub machine: Machine,
+    pub rig: &'a Rig,
+    pub content: &'a Content,
+    /// The side-chain at the voices' rate, one block late.
+    pub input: &'a [f32],
+    pub expression_step: f32,
+    /// The length of a sample at the voices' rate.
+    pub sample_seconds: f64,
+    pub grains: &'a GrainLoad,
+}
+
+pub struct Layer {
+    machine: Machine,
+    pub rig: Rig,
+    pub content: Arc<Content>,
+    pub voices: Pool,
+    /// A block of each channel of each slot before its amplifier, after one spare row.
+    rows: Vec<f32>,
+    /// Two delay lines for each slot.
+    strings: Vec<f32>,
+    grains: GrainLoad,
+    input: Vec<f32>,
+    input_resampler: Resampler,
+    /// The left, then the right channel of the block.
+    mix: Vec<f32>,
+    frames: Vec<Frame>,
+    decimator: Resampler,
+    /// Blocks until the decimator has rung out.
+    ringing: u32,
+    expression_step: f32,
+}
+
+impl Layer {
+    pub const RING_OUT_BLOCKS: u32 = 6;
+
+    pub fn new(machine: Machine, content: Arc<Content>) -> Self {
+        Self {
+            machine,
+            rig: Rig::default(),
+            content,
+            voices: Pool::new(machine),
+            rows: vec![0.0; (1 + 2 * Pool::SLOTS) * MAX_BLOCK],
+            strings: vec![0.0; 2 * Pool::SLOTS * string_line_len(machine)],
+            grains: GrainLoad::default(),
+            input: vec![0.0; MAX_BLOCK],
+            input_resampler: Resampler::default(),
+            mix: vec![0.0; 2 * MAX_BLOCK],
+            frames: vec![[0.0; 2]; MAX_BLOCK],
+            decimator: Resampler::default(),
+            ringing: 0,
+            expression_step: approach(BLOCK as f32, machine.samples(EXPRESSION_TIME_CONSTANT_MS)),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.voices.clear();
+        (self.decimator, self.input_resampler, self.grains, self.ringing) = Default::default();
+        self.input.fill(0.0);
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.voices.is_empty() && self.ringing == 0
+    }
+
+    /// Carries on the notes of `old` with another rig.
+    pub fn take_over(&mut self, old: &mut Self, rig: Rig, content: Arc<Content>) {
+        self.clear();
+        self.voices.take_over(&mut old.voices);
+        self.grains = old.grains.clone();
+        let len = string_line_len(self.machine);
+        for index in 0..self.voices.slots().len() {
+            let slot = self.voices.slots()[index];
+            let voice = self.voices.at(slot);
+            voice.blend.keep_only(&rig);
+            if !old.rig.stereo {
+                voice.filter_memory[1] = voice.filter_memory[0];
+            }
+            if old.rig.filter != rig.filter {
+                voice.filter_memory = Default::default();
+            }
+            for source in (0..2).filter(|&source| {
+                rig.sources[source].is_some_and(|source| source.generator == Generator::String)
+            }) {
+                let line = (2 * usize::from(slot) + source) * len;
+                self.strings[line..line + len].copy_from_slice(&old.strings[line..line + len]);
+            }
+        }
+        (self.rig, self.content) = (rig, content);
+    }
+
+    fn block_len(&self) -> usize {
+        BLOCK * self.rig.factor
+    }
+
+    pub fn begin_block(&mut self, input: &[f32; BLOCK]) {
+        self.voices.disturbed = true;
+        self.grains.begin_block();
+        if self.rig.sources.iter().flatten().any(|source| source.pm_input) {
+            let frames = &mut self.frames[..BLOCK * self.rig.factor];
+            self.input_resampler.interpolate(&input.map(|sample| [sample; 2]), frames);
+            self.input_resampler.flush();
+            self.input.iter_mut().zip(frames).for_each(|(sample, frame)| *sample = frame[0]);
+        }
+    }
+
+    /// Adds the block's samples from `start` on to `out`.
+    pub fn play(
+        &mut self,
+        shared: &Shared,
+        live: &mut Patch,
+        bench: &mut Workbench,
+        start: usize,
+        out: &mut [Frame],
+    ) {
+        let pending = self.voices.rendered..self.voices.slots().len();
+        if !pending.is_empty() || self.voices.disturbed {
+            self.voices.seek(start);
+            self.voices.catch_up();
+            // A batch at a time, so that its rows are still in the cache for each step.
+            let remix = std::mem::take(&mut self.voices.disturbed) || pending.start == 0;
+            if remix {
+                let len = self.block_len();
+                self.mix[..2 * len].fill(0.0);
+                self.amplify(0..pending.start);
+            }
+            let size = LANES / self.rig.channels();
+            for first in pending.clone().step_by(size) {
+                let batch = first..pending.end.min(first + size);
+                self.render(batch.clone(), shared, live, bench);
+                self.filter(batch.clone());
+                self.amplify(batch);
+            }
+            self.voices.rendered = pending.end;
+        }
+
+        let (factor, len) = (self.rig.factor, self.block_len());
+        let mixed = self.mix[start * factor..len].iter().zip(&self.mix[len + start * factor..]);
+        if factor == 1 {
+            out.iter_mut()
+                .zip(mixed)
+                .for_each(|(out, (left, right))| *out = [out[0] + left, out[1] + right]);
+        } else {
+            let frames = &mut self.frames[..out.len() * factor];
+            frames
+                .iter_mut()
+                .zip(mixed)
+                .for_each(|(frame, (&left, &right))| *frame = [left, right]);
+            self.decimator.decimate(frames, factor);
+            out.iter_mut()
+                .zip(frames)
+                .for_each(|(out, frame)| *out = [out[0] + frame[0], out[1] + frame[1]]);
+        }
+    }
+
+    fn row_start(&self, slot: u8) -> usize {
+        (1 + usize::from(slot) * self.rig.channels()) * self.block_len()
+    }
+
+    fn render(
+        &mut self,
+        voices: std::ops::Range<usize>,
+        shared: &Shared,
+        live: &mut Patch,
+        bench: &mut Workbench,
+    ) {
+        let (len, line_len) = (self.block_len(), 2 * string_line_len(self.machine));
+        let setting = Setting {
+            machine: self.machine,
+            rig: &self.rig,
+            content: &self.content,
+            input: &self.input[..len],
+            expression_step: self.expression_step,
+            sample_seconds: (f64::from(self.machine.rate) * self.rig.factor as f64).recip(),
+            grains: &self.grains,
+        };
+        for index in voices {
+            let slot = self.voices.slots()[index];
+            let start = self.row_start(slot);
+            let rows = &mut self.rows[start..][..len * self.rig.channels()];
+            let lines = &mut self.strings[usize::from(slot) * line_len..][..line_len];
+            self.voices.at(slot).render(&setting, shared, live, bench, rows, lines);
+        }
+    }
+
+    fn filter(&mut self, voices: std::ops::Range<usize>) {
+        if self.rig.filter.is_none() && !self.rig.blocks_dc {
+            return;
+        }
+        let corner =
+            std::f32::consts::TAU * DC_CORNER_HZ / (self.machine.rate * self.rig.factor as f32);
+        let job = Job {
+            model: self.rig.filter,
+            dc_corner: self.rig.blocks_dc.then_some(corner),
+            row_len: self.block_len(),
+            spare_row: 0,
+        };
+        let (mut batch, mut lanes) = (Batch::default(), ArrayVec::<(u8, usize), LANES>::new());
+        for index in voices {
+            let slot = self.voices.slots()[index];
+            let start = self.row_start(slot);
+            let voice = self.voices.at(slot);
+            for channel in 0..self.rig.channels() {
+                batch.push(
+                    &job,
+                    start + channel * job.row_len,
+                    &voice.filter,
+                    &voice.filter_memory[channel],
+                );
+                lanes.push((slot, channel));
+            }
+        }
+        batch.run(self.machine.level, &job, &mut self.rows);
+        for (lane, &(slot, channel)) in lanes.iter().enumerate() {
+            self.voices.at(slot).filter_memory[channel] = batch.memory(lane);
+        }
+    }
+
+    fn amplify(&mut self, voices: std::ops::Range<usize>) {
+        let len = self.block_len();
+        for index in voices {
+            let slot = self.voices.slots()[index];
+            let rows = &self.rows[self.row_start(slot)..][..len * self.rig.channels()];
+            let (left, right) = self.mix[..2 * len].split_at_mut(len);
+            self.voices.at(slot).amplifier().add(
+                self.machine.level,
+                [&rows[..len], &rows[rows.len() - len..]],
+                [left, right],
+            );
+        }
+    }
+
+    pub fn end_block(&mut self, polyphonic: bool) {
+        if self.is_silent() {
+            return;
+        }
+        self.ringing = match (self.rig.factor, self.voices.is_empty()) {
+            (1, _) => 0,
+            (_, false) => Self::RING_OUT_BLOCKS,
+            (_, true) => self.ringing - 1,
+        };
+        self.voices.end_block(polyphonic);
+        if self.is_silent() {
+            self.decimator = Resampler::default();
+        } else if self.rig.factor > 1 {
+            self.decimator.flush();
+        }
+    }
+}

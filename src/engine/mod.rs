@@ -1,0 +1,321 @@
+//! The sound engine: it takes a [`Patch`], [`Content`] and [`Event`]s, and makes audio.
+//!
+//! Control values change on a grid of [`BLOCK`] samples that ignores the host's blocks. Voices
+//! render a whole block ahead. A note that starts inside a block renders the rest of it, and the
+//! amplifiers are simply run again, so notes land on their sample with no latency.
+//!
+//! Nothing here allocates or frees after [`Engine::new`].
+
+mod blend;
+pub mod bus;
+mod channels;
+mod clocks;
+pub mod content;
+mod event;
+mod layer;
+mod modulation;
+mod notes;
+mod rig;
+mod smoothing;
+mod snapshot;
+pub mod source;
+mod voice;
+
+use std::sync::{Arc, LazyLock};
+
+pub use clocks::Transport;
+pub use content::Content;
+pub use event::{Event, Expression, Note, Selector};
+pub use snapshot::{Playhead, Snapshot};
+pub use voice::key_pitch;
+
+use crate::dsp::simd::Level;
+use crate::dsp::{BLOCK, Frame, blep, gate, halfband, sinc};
+use crate::patch::{Env, Id, Master, Patch, Src, VoiceMode};
+use crate::wavetable::bank::BANK;
+use blend::Workbench;
+use bus::Bus;
+use clocks::Clocks;
+use layer::{Layer, Shared};
+use modulation::Matrix;
+use notes::Keyboard;
+use rig::Rig;
+use smoothing::Smoother;
+
+pub const SAMPLE_RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
+
+/// What stays the same for an engine's whole life.
+#[derive(Clone, Copy)]
+pub struct Machine {
+    pub level: Level,
+    pub rate: f32,
+}
+
+impl Machine {
+    pub fn samples(self, ms: f32) -> f32 {
+        ms * 0.001 * self.rate
+    }
+}
+
+pub struct Engine {
+    machine: Machine,
+    controls: Smoother,
+    /// The smoothed patch with the modulation of whichever voice is being rendered.
+    live: Patch,
+    content: Arc<Content>,
+    /// Whether the voices may need another rig.
+    rig_in_doubt: bool,
+    matrix: Matrix,
+    clocks: Clocks,
+    keyboard: Keyboard,
+    /// The voices, and while a switch is being crossfaded their copies on the old rig.
+    layers: [Layer; 2],
+    workbench: Box<Workbench>,
+    bus: Bus,
+    /// The side-chain of the last block and of this one.
+    input: [[f32; BLOCK]; 2],
+    /// Samples of this block that have been played.
+    cursor: usize,
+}
+
+impl Engine {
+    pub fn new(machine: Machine, patch: &Patch, content: Arc<Content>) -> Self {
+        LazyLock::force(&BANK);
+        LazyLock::force(&blep::RESIDUAL);
+        LazyLock::force(&gate::EDGE);
+        LazyLock::force(&sinc::KERNELS);
+        content::prepare();
+        halfband::prepare();
+        let mut engine = Self {
+            machine,
+            controls: Smoother::new(patch, machine),
+            live: patch.clone(),
+            rig_in_doubt: true,
+            matrix: Matrix::default(),
+            clocks: Clocks::default(),
+            keyboard: Keyboard::default(),
+            layers: std::array::from_fn(|_| Layer::new(machine, content.clone())),
+            workbench: Box::default(),
+            bus: Bus::new(machine),
+            input: [[0.0; BLOCK]; 2],
+            cursor: 0,
+            content,
+        };
+        engine.reset();
+        engine
+    }
+
+    /// Stops all sound at once and returns to the state of a new engine.
+    pub fn reset(&mut self) {
+        self.layers.iter_mut().for_each(Layer::clear);
+        self.keyboard.clear();
+        self.bus.sleep();
+        (self.clocks, self.input, self.cursor) = (Clocks::default(), [[0.0; BLOCK]; 2], 0);
+        self.matrix.clear();
+        self.rig_in_doubt = true;
+    }
+
+    pub fn rate(&self) -> f32 {
+        self.machine.rate
+    }
+
+    /// How many notes can sound at once.
+    pub fn voice_limit(&self) -> usize {
+        notes::voice_limit(self.patch())
+    }
+
+    /// Whether the side-chain makes any difference.
+    pub fn hears_input(&self) -> bool {
+        (0..Src::COPIES).map(|source| Src::PmInput.of(source)).any(|id| self.is_engaged(id))
+    }
+
+    /// Whether a continuous parameter is, or may become, other than zero.
+    fn is_engaged(&self, id: Id) -> bool {
+        self.controls.target()[id] != 0.0 || self.controls.now()[id] != 0.0 || self.matrix.moves(id)
+    }
+
+    /// The parameters as they were last set.
+    pub fn patch(&self) -> &Patch {
+        self.controls.target()
+    }
+
+    pub fn set_position(&mut self, id: Id, position: f32) {
+        self.controls.set(id, position);
+    }
+
+    /// The caller keeps a reference of its own, so that nothing is freed here.
+    pub fn set_content(&mut self, content: Arc<Content>) {
+        self.content = content;
+        self.rig_in_doubt = true;
+    }
+
+    /// Overrides the content's picture with a colour seen now.
+    pub fn set_live_colour(&mut self, colour: Option<[u8; 3]>) {
+        self.matrix.live_colour = colour;
+    }
+
+    /// Where the song stands at the next sample.
+    pub fn set_transport(&mut self, transport: Transport) {
+        self.clocks.set_transport(transport, self.machine, self.cursor);
+    }
+
+    /// Acts on an event at the next sample.
+    pub fn handle(&mut self, event: Event) {
+        if self.layers[0].voices.is_empty() || self.cursor == 0 {
+            self.update_switches();
+        }
+        if let Event::Modulation { target, .. } = event {
+            self.rig_in_doubt |= self.matrix.note_per_voice_target(target);
+        }
+        let voices = &mut self.layers[0].voices;
+        voices.seek(self.cursor);
+        if self.keyboard.handle(event, voices, self.controls.target(), &self.content) {
+            self.bus.hush(&bus::Context {
+                patch: &self.live,
+                content: &self.content,
+                clocks: &self.clocks,
+                machine: self.machine,
+            });
+        }
+    }
+
+    /// Fills both channels. `input` is the side-chain; where it is too short it counts as silent.
+    pub fn process(&mut self, [left, right]: [&mut [f32]; 2], input: &[f32]) {
+        let (len, mut done) = (left.len().min(right.len()), 0);
+        while done < len {
+            let span = self.cursor..BLOCK.min(self.cursor + len - done);
+            let part = done..done + span.len();
+            if self.cursor == 0 {
+                self.begin_block();
+            }
+            for (kept, sample) in
+                self.input[1][span.clone()].iter_mut().zip(input.get(done..).unwrap_or_default())
+            {
+                *kept = if sample.is_finite() { sample.clamp(-2.0, 2.0) } else { 0.0 };
+            }
+            if self.is_idle() {
+                left[part.clone()].fill(0.0);
+                right[part.clone()].fill(0.0);
+            } else {
+                self.play(span.start, [&mut left[part.clone()], &mut right[part.clone()]]);
+            }
+            (self.cursor, done) = (span.end, part.end);
+            if self.cursor == BLOCK {
+                self.end_block();
+            }
+        }
+    }
+
+    /// Whether all sound has died away.
+    pub fn is_idle(&self) -> bool {
+        self.bus.is_asleep() && self.layers.iter().all(Layer::is_silent)
+    }
+
+    /// Samples from the last note-off to silence.
+    pub fn tail(&self) -> u32 {
+        let (patch, release) = (self.controls.target(), Env::Release.of(0));
+        let release_ms =
+            if self.matrix.moves(release) { release.spec().max as f32 } else { patch[release] };
+        let context = bus::Context {
+            patch,
+            content: &self.content,
+            clocks: &self.clocks,
+            machine: self.machine,
+        };
+        (self.machine.samples(release_ms + 2.0) + self.bus.tail(&context)) as u32
+            + Layer::RING_OUT_BLOCKS * BLOCK as u32
+    }
+
+    /// Hands over the notes that have stopped sounding since the last call.
+    pub fn ended_notes(&mut self) -> impl Iterator<Item = Note> {
+        self.layers[0].voices.ended.drain(..)
+    }
+
+    /// Takes over changed switches. In silence the continuous controls jump too.
+    fn update_switches(&mut self) {
+        let at_once = self.layers[0].voices.is_empty() && self.bus.is_asleep();
+        if self.controls.take_changes(&mut self.live, at_once) {
+            self.matrix.rewire(self.controls.now(), &mut self.live);
+            self.keyboard.follow(&self.live, &mut self.layers[0].voices);
+            self.rig_in_doubt = true;
+        }
+    }
+
+    fn update_rig(&mut self) {
+        if !self.rig_in_doubt || !self.layers[1].is_silent() {
+            return;
+        }
+        self.rig_in_doubt = false;
+        let rig = Rig::new(self.controls.now(), &self.content, |id| self.is_engaged(id));
+        let [current, outgoing] = &mut self.layers;
+        if rig != current.rig || !Arc::ptr_eq(&self.content, &current.content) {
+            std::mem::swap(current, outgoing);
+            current.take_over(outgoing, rig, self.content.clone());
+        }
+    }
+
+    fn begin_block(&mut self) {
+        self.update_switches();
+        self.rig_in_doubt |= self.controls.advance(&mut self.live);
+        self.update_rig();
+        self.clocks.advance(&self.live, self.machine);
+        if !self.is_idle() {
+            self.layers.iter_mut().for_each(|layer| layer.begin_block(&self.input[0]));
+        }
+    }
+
+    fn play(&mut self, start: usize, [left, right]: [&mut [f32]; 2]) {
+        // The first notes after a silence need not wait for the next block to get their rig.
+        if self.rig_in_doubt && self.layers[0].voices.are_all_new() {
+            self.update_rig();
+        }
+        self.matrix.update_shared(self.controls.now(), &self.content, &self.clocks);
+        let mut frames = [Frame::default(); BLOCK];
+        let frames = &mut frames[..left.len()];
+        for layer in self.layers.iter_mut().filter(|layer| !layer.is_silent()) {
+            let shared = Shared {
+                base: self.controls.now(),
+                matrix: &self.matrix,
+                clocks: &self.clocks,
+                channels: &self.keyboard.channels,
+                still: self.controls.is_still(),
+            };
+            layer.play(&shared, &mut self.live, &mut self.workbench, start, frames);
+        }
+        if self.bus.wants_controls() {
+            let newest = self.layers[0].voices.newest().map(|voice| &voice.modulators);
+            self.matrix.apply_to_bus(
+                newest,
+                &self.keyboard.channels,
+                &self.clocks,
+                self.controls.now(),
+                &mut self.live,
+            );
+            self.bus.set_controls(&bus::Context {
+                patch: &self.live,
+                content: &self.content,
+                clocks: &self.clocks,
+                machine: self.machine,
+            });
+        }
+        self.bus.process(start, frames);
+        // Nothing known leads here, but one bad number must not silence the instrument for good.
+        if !frames.as_flattened().iter().fold(true, |sane, sample| sane & (sample.abs() < 1e9)) {
+            frames.fill([0.0; 2]);
+            self.layers.iter_mut().for_each(Layer::clear);
+            self.bus.sleep();
+        }
+        for (frame, (left, right)) in frames.iter().zip(left.iter_mut().zip(right)) {
+            [*left, *right] = *frame;
+        }
+    }
+
+    fn end_block(&mut self) {
+        let polyphonic = self.live.choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly;
+        self.layers.iter_mut().for_each(|layer| layer.end_block(polyphonic));
+        self.bus.end_block(self.layers.iter().all(Layer::is_silent));
+        self.controls.end_block();
+        self.input = [self.input[1], [0.0; BLOCK]];
+        self.cursor = 0;
+    }
+}

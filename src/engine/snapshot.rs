@@ -1,0 +1,72 @@
+//! What the engine is doing, for displays.
+
+use arrayvec::ArrayVec;
+
+use super::Engine;
+use super::modulation::Values;
+use crate::patch::Patch;
+
+/// A place that a source is reading, from 0 to 1 across its table or sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Playhead {
+    pub position: f32,
+    /// From 0 to 1.
+    pub level: f32,
+    /// From -1 to 1.
+    pub pan: f32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Snapshot {
+    /// Zero until the engine has run.
+    pub rate: f32,
+    pub idle: bool,
+    pub voices: usize,
+    /// A bit for each key that is down.
+    pub held_keys: u128,
+    /// For each source, newest voice first.
+    pub playheads: [ArrayVec<Playhead, 128>; 2],
+    /// The modulated parameters, while a voice sounds.
+    pub live: Option<Patch>,
+    pub modulators: Values,
+    /// The time that pictures play by.
+    pub seconds: f64,
+    /// The rest is of the newest voice.
+    pub hz: f32,
+    pub cutoff_hz: f32,
+    pub envelopes: [f32; 3],
+    pub lfos: [f64; 3],
+}
+
+impl Engine {
+    pub fn snapshot(&self, snapshot: &mut Snapshot) {
+        let layer = &self.layers[0];
+        let sounding = || layer.voices.iter().rev().filter(|voice| !voice.is_leaving());
+        (snapshot.rate, snapshot.idle, snapshot.voices) =
+            (self.machine.rate, self.is_idle(), sounding().count());
+        snapshot.held_keys = self.keyboard.held.iter().fold(0, |keys, note| keys | 1 << note.key);
+        for (index, playheads) in snapshot.playheads.iter_mut().enumerate() {
+            playheads.clear();
+            for (voice, source) in
+                sounding().filter_map(|voice| Some((voice, voice.blend.source(index)?)))
+            {
+                source.playheads(&mut |playhead| {
+                    let _ = playheads.try_push(Playhead {
+                        level: playhead.level * voice.amp.level(),
+                        ..playhead
+                    });
+                });
+            }
+        }
+        (snapshot.modulators, snapshot.seconds) = (self.matrix.values, self.clocks.seconds);
+        snapshot.live = sounding().next().map(|voice| {
+            let [second, third] = &voice.modulators.envelopes;
+            snapshot.envelopes = [voice.amp.progress(), second.progress(), third.progress()];
+            snapshot.cutoff_hz =
+                voice.filter.cutoff.to * self.machine.rate * layer.rig.factor as f32;
+            (snapshot.hz, snapshot.lfos) =
+                (if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] }, voice.modulators.lfos);
+            self.live.clone()
+        });
+    }
+}

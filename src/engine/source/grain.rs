@@ -1,0 +1,265 @@
+//! The granular source. Grains are made as they are due, so every control acts on held notes.
+
+use std::cell::Cell;
+
+use arrayvec::ArrayVec;
+
+use super::sample::MAX_SPEED;
+use super::{Output, Part, Src};
+use crate::dsp::BLOCK;
+use crate::dsp::math::{approach, flush};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::random::Random;
+use crate::dsp::simd::*;
+use crate::dsp::sinc::Kernel;
+use crate::dsp::spline::Path;
+use crate::engine::Playhead;
+use crate::engine::content::Sample;
+use crate::patch::GrainOrder;
+
+/// Ten overlap at most, and the spread of sizes may double that.
+const MAX_GRAINS: usize = 20;
+/// The grains that all voices may play at once, counting a fast grain as several.
+const POOL: f32 = 640.0;
+/// Gaps up to this long are heard as lower loudness, and longer ones as rhythm.
+const LOUDNESS_WINDOW_MS: f32 = 400.0;
+
+/// Shares the pool. When more is asked for than it holds, all clouds overlap less.
+#[derive(Clone, Default)]
+pub struct GrainLoad {
+    asked: Cell<f32>,
+    /// What was asked for in the last block, as a multiple of the pool.
+    excess: f32,
+}
+
+impl GrainLoad {
+    pub fn begin_block(&mut self) {
+        self.excess = self.asked.take() / POOL;
+    }
+
+    /// The overlap granted to a cloud that wants `density` grains at once, each costing `cost`.
+    fn grant(&self, density: f32, cost: f32) -> f32 {
+        self.asked.set(self.asked.get() + density * cost);
+        density / self.excess.max(1.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Grain {
+    /// Where in the sample it stands, or would, at the start of the block.
+    position: f64,
+    /// How much of its life is over at the start of the block, and how much goes by in a sample.
+    age: f32,
+    ageing: f32,
+    /// Its speed relative to the note's; negative when reversed.
+    speed: f32,
+    pan: f32,
+}
+
+#[derive(Clone)]
+pub struct Cloud {
+    grains: ArrayVec<Grain, MAX_GRAINS>,
+    random: Random,
+    /// The part of the interval between grains that is left until the next.
+    wait: f32,
+    /// From 0 to 1 through the region.
+    scan: f64,
+    speed: Ramp,
+    gain: Ramp,
+    /// Recent energy of the grains' sum, and of the grains one by one.
+    energies: [f32; 2],
+    sample_len: f64,
+}
+
+/// The part of a grain that fades in and the part that fades out.
+#[derive(Clone, Copy)]
+struct Window([f32; 2]);
+
+impl Window {
+    fn new(part: &Part) -> Self {
+        let fades = [Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade).max(0.005));
+        Self(fades.map(|fade| fade / (fades[0] + fades[1]).max(1.0)))
+    }
+
+    /// The mean of its square. That of a smoothstep is 13/35.
+    fn power(self) -> f32 {
+        1.0 - (self.0[0] + self.0[1]) * (22.0 / 35.0)
+    }
+}
+
+/// One block of a cloud while it is being made.
+struct Canvas<'a> {
+    level: Level,
+    sample: &'a Sample,
+    window: Window,
+    speed: Ramp,
+    sum: [[f32; BLOCK]; 2],
+    /// The energy of each grain, summed.
+    energy: f32,
+}
+
+impl Cloud {
+    pub fn new(part: &Part) -> Self {
+        let (speed, gain) = Default::default();
+        Self {
+            grains: ArrayVec::new(),
+            random: Random::new(part.seed()),
+            wait: 0.0,
+            scan: 0.0,
+            speed,
+            gain,
+            energies: [0.0; 2],
+            sample_len: 1.0,
+        }
+    }
+
+    pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
+        self.grains.iter().map(|grain| Playhead {
+            position: (grain.position / self.sample_len) as f32,
+            level: (4.0 * grain.age * (1.0 - grain.age)).max(0.0),
+            pan: grain.pan,
+        })
+    }
+
+    pub fn render(&mut self, part: &Part, output: &mut Output) {
+        let Some(zone) = part.zone() else { return };
+        let (cue, machine, sample) = (part.cue, part.cue.setting.machine, &*zone.sample);
+        self.sample_len = sample.audio.len() as f64;
+        let (speed, size) = (
+            self.speed.aim(part.speed_in(zone), cue.first),
+            machine.samples(part[Src::GrainSize]).max(2.0),
+        );
+        let cost = speed.to.max(1.0) * (1.0 + 2.0 * LANES as f32 / size);
+        let density =
+            cue.setting.grains.grant((1.0 - part.part(Src::GrainOverlap)).recip().min(size), cost);
+        let interval = size / density;
+
+        let mut canvas = Canvas {
+            level: cue.level(),
+            sample,
+            window: Window::new(part),
+            speed,
+            sum: [[0.0; BLOCK]; 2],
+            energy: 0.0,
+        };
+        self.grains.retain(|grain| canvas.paint(grain));
+        let region = (f64::from(part.part(Src::GrainRegion)) * self.sample_len).max(1.0);
+        let scan_speed =
+            f64::from(part[Src::GrainSpeed]) * f64::from(sample.audio.rate / machine.rate) / region;
+        let mut due = cue.start as f32 + self.wait * interval;
+        while due < BLOCK as f32 {
+            let scan = (self.scan + scan_speed * f64::from(due - cue.start as f32)).fract();
+            let mut grain = self.sow(part, sample, scan, size, due);
+            if !self.grains.is_full() && canvas.paint(&mut grain) {
+                self.grains.push(grain);
+            }
+            due += interval;
+        }
+        self.wait = (due - BLOCK as f32) / interval;
+        self.scan = (self.scan + scan_speed * (BLOCK - cue.start) as f64).fract();
+
+        // Grains in phase add up to more than their energies, and grains out of phase to less.
+        let summed =
+            canvas.sum[..part.rig.channels()].as_flattened().iter().map(|x| x * x).sum::<f32>()
+                / part.rig.channels() as f32;
+        let step = approach(BLOCK as f32, (0.5 * size).max(machine.samples(30.0)));
+        for (energy, now) in self.energies.iter_mut().zip([summed, canvas.energy]) {
+            *energy = flush(*energy + (now - *energy) * step);
+        }
+        let coherence = ((self.energies[0] + 1e-9) / (self.energies[1] + 1e-9))
+            .clamp(1.0 / 16.0, MAX_GRAINS as f32);
+        let heard_density = density.max(size / machine.samples(LOUDNESS_WINDOW_MS).max(size));
+        let gain = self.gain.aim(
+            (heard_density * canvas.window.power() * coherence).sqrt().recip().min(8.0),
+            cue.first,
+        );
+        let mut output = Output {
+            rows: output.rows,
+            len: BLOCK,
+            gains: output.gains.map(|level| level.times(gain)),
+        };
+        output.add(cue.level(), [&canvas.sum[0], &canvas.sum[1]]);
+    }
+
+    /// A grain that starts at sample `due` of this block.
+    fn sow(&mut self, part: &Part, sample: &Sample, scan: f64, size: f32, due: f32) -> Grain {
+        let (start, width) =
+            (f64::from(part.part(Src::GrainPosition)), f64::from(part.part(Src::GrainRegion)));
+        let [chosen, scatter, longer, higher, pan, turn] =
+            std::array::from_fn(|_| self.random.bipolar());
+        let place = match part.cue.patch.choice(Src::GrainOrder.of(part.index)) {
+            GrainOrder::Forward => start + scan * width,
+            GrainOrder::Random => start + f64::from(0.5 + 0.5 * chosen) * width,
+            GrainOrder::Loudness => sample.by_loudness.place(scan, start, width),
+            GrainOrder::Brightness => sample.by_brightness.place(scan, start, width),
+        };
+        let place =
+            (place + f64::from(0.5 * scatter * part.part(Src::GrainScatter))).rem_euclid(1.0);
+        let size = size * (longer * part.part(Src::GrainSizeSpread)).exp2();
+        let speed =
+            (higher * part[Src::GrainPitchSpread] / 1200.0).exp2().min(MAX_SPEED / self.speed.to);
+        // A grain stays inside the sample if it can.
+        let extent = f64::from(size * speed * self.speed.to);
+        let first = (place * self.sample_len).min(self.sample_len - extent).max(0.0);
+        let (first, speed) = if 0.5 + 0.5 * turn < part.part(Src::GrainReverse) {
+            (first + extent, -speed)
+        } else {
+            (first, speed)
+        };
+        let pan = if part.rig.stereo { pan * part.part(Src::GrainPanSpread) } else { 0.0 };
+        Grain {
+            position: first - f64::from(due * speed * self.speed.from),
+            age: -due / size,
+            ageing: size.recip(),
+            speed,
+            pan,
+        }
+    }
+}
+
+impl Canvas<'_> {
+    /// Adds a grain's part of this block and moves it on. Returns whether it lasts into the next.
+    fn paint(&mut self, grain: &mut Grain) -> bool {
+        let speed = self.speed.map(|speed| speed * grain.speed);
+        let path = Path {
+            start: grain.position,
+            speed: speed.from.into(),
+            curve: f64::from(speed.to - speed.from) / (2 * BLOCK) as f64,
+        };
+        let first = (-grain.age / grain.ageing).max(0.0) as usize / LANES * LANES;
+        let end =
+            (((1.0 - grain.age) / grain.ageing) as usize + 1).min(BLOCK).next_multiple_of(LANES);
+        let span = first.min(end)..end;
+        let mut waves = [[0.0; BLOCK]; 2];
+        let audio = &self.sample.audio;
+        audio.read(
+            self.level,
+            Kernel::for_speed(speed.to.into()),
+            path.from(first as f64),
+            waves.each_mut().map(|wave| &mut wave[span.clone()]),
+        );
+        let inputs = vectors(&waves[0][span.clone()])
+            .iter()
+            .zip(vectors(&waves[usize::from(audio.is_stereo())][span.clone()]));
+        let [left, right] = &mut self.sum;
+        let (gains, slopes) =
+            ([(1.0 - grain.pan).sqrt(), (1.0 + grain.pan).sqrt()], self.window.0.map(f32::recip));
+        self.energy += kernel!(self.level, simd => {
+            let mut age = (lane_numbers(simd) + first as f32).mul_add(grain.ageing, grain.age);
+            let mut energy = splat(simd, 0.0);
+            for (input, out) in inputs.zip(vectors_mut(&mut left[span.clone()]).iter_mut().zip(vectors_mut(&mut right[span]))) {
+                let open = clamp_unit((age * slopes[0]).min((splat(simd, 1.0) - age) * slopes[1]));
+                let window = open * open * open.mul_add(-2.0, 3.0);
+                let (left, right) = (load(simd, input.0) * window * gains[0], load(simd, input.1) * window * gains[1]);
+                (load(simd, out.0) + left).store_array(out.0);
+                (load(simd, out.1) + right).store_array(out.1);
+                energy += left.mul_add(left, right * right);
+                age += grain.ageing * LANES as f32;
+            }
+            0.5 * energy.reduce_sum()
+        });
+        (grain.position, grain.age) =
+            (path.at(BLOCK as f64), grain.age + grain.ageing * BLOCK as f32);
+        grain.age < 1.0
+    }
+}

@@ -1,0 +1,235 @@
+//! A Karplus-Strong string (with the extensions of Jaffe and Smith 1983), plucked or bowed, and its body.
+
+use std::f32::consts::{LN_10, TAU};
+
+use realfft::num_complex::Complex32;
+
+use super::{Output, Part, Src};
+use crate::dsp::delay_line::lagrange;
+use crate::dsp::math::{Memo, approach, flush, hz_to_pitch};
+use crate::dsp::modal::Resonator;
+use crate::dsp::ramp::Ramp;
+use crate::dsp::{BLOCK, random};
+use crate::engine::Machine;
+use crate::patch::Excitation;
+
+/// Lower notes sound in the lowest octave that fits.
+const LOWEST_HZ: f32 = 16.0;
+/// The interpolator needs a loop of this many samples.
+const SHORTEST_PERIOD: f32 = 3.0;
+/// At full damping, a partial at 4 kHz loses this much more each second than the fundamental.
+const FULL_DAMPING_DB: f32 = 1500.0;
+/// A bow also damps the string, which is why a bowed note speaks quickly.
+const BOWED_DECAY_MS: f32 = 300.0;
+
+pub fn line_len(machine: Machine) -> usize {
+    ((machine.rate / LOWEST_HZ) as usize + 4).next_power_of_two()
+}
+
+/// The loop's settings for a pitch.
+#[derive(Clone, Copy)]
+struct Loop {
+    delay: f32,
+    /// The low-pass's pole.
+    pole: f32,
+    gain: f32,
+    /// What is left of the fundamental after one trip.
+    survival: f32,
+}
+
+impl Loop {
+    /// Every part of the loop delays and weakens the fundamental, and all of that is allowed for.
+    fn new([period, decay_samples, damping, rate]: [f32; 4]) -> Self {
+        let (omega, loss) = (TAU / period, 3.0 * LN_10 * period / decay_samples);
+        // The low-pass has the power gain 1 / (1 + strength * |1 - z⁻¹|²).
+        let turn = Complex32::cis(-omega);
+        let wanted = 0.1
+            * LN_10
+            * FULL_DAMPING_DB
+            * damping
+            * damping
+            * (period / rate)
+            * (rate / (TAU * 4000.0)).powi(2);
+        let strength = wanted.min((1.8 * loss).min(2.0).exp_m1() / (1.0 - turn).norm_sqr());
+        let pole = 2.0 * strength / (2.0 * strength + 1.0 + (4.0 * strength + 1.0).sqrt());
+        let low_pass = (1.0 - pole) / (1.0 - pole * turn);
+
+        let target = period + low_pass.arg() / omega;
+        let (mut delay, mut magnitude) = (target, 1.0);
+        // The interpolator is as good as exact for all but the shortest loops.
+        for _ in 0..if period < 64.0 { 4 } else { 0 } {
+            let (taps, fraction) = ([turn.inv(), 1.0.into(), turn, turn * turn], delay.fract());
+            let response = Complex32::new(
+                lagrange(taps.map(|tap| tap.re), fraction),
+                lagrange(taps.map(|tap| tap.im), fraction),
+            );
+            (delay, magnitude) =
+                (delay + target - (delay.trunc() - response.arg() / omega), response.norm());
+        }
+        let survival = (-loss).exp();
+        Self {
+            delay: delay.max(2.0),
+            pole,
+            gain: (survival / (low_pass.norm() * magnitude)).min(0.999_99),
+            survival,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Wire {
+    seed: u64,
+    /// Samples written to the line.
+    written: usize,
+    /// Periods gone by: up to 1 for a pluck, and wrapping for a bow.
+    phase: f32,
+    tuning: Memo<[f32; 4], Loop>,
+    delay: Ramp,
+    bow: Ramp,
+    /// The low-passes of the loop and of the excitation.
+    damped: f32,
+    softened: f32,
+    peak: f32,
+    body_mix: Ramp,
+    body: Resonator,
+}
+
+/// A saw from -1 to 1, with its edge rounded over a sample to each side.
+#[inline(always)]
+fn saw(phase: f32, step: f32) -> f32 {
+    let phase = if phase < 1.0 { phase } else { phase - 1.0 };
+    let rounding = |distance: f32| (1.0 - distance / step).max(0.0).powi(2);
+    2.0 * phase - 1.0 + rounding(phase) - rounding(1.0 - phase)
+}
+
+impl Wire {
+    pub fn new(part: &Part) -> Self {
+        let (tuning, delay, bow, body_mix, body) = Default::default();
+        Self {
+            seed: part.seed(),
+            written: 0,
+            phase: 0.0,
+            tuning,
+            delay,
+            bow,
+            damped: 0.0,
+            softened: 0.0,
+            peak: 0.0,
+            body_mix,
+            body,
+        }
+    }
+
+    pub fn level(&self) -> f32 {
+        self.peak.min(1.0)
+    }
+
+    pub fn render(&mut self, part: &Part, line: &mut [f32], output: &mut Output) {
+        let (cue, machine) = (part.cue, part.cue.setting.machine);
+        if self.written == 0 {
+            line.fill(0.0);
+        }
+        let mut period = (machine.rate / part.hz).max(SHORTEST_PERIOD);
+        while period > (line.len() - 4) as f32 {
+            period *= 0.5;
+        }
+        let bowing = part.rig.excitation == Excitation::Bow && !cue.released;
+        let decay_ms = if bowing { part[Src::Decay].min(BOWED_DECAY_MS) } else { part[Src::Decay] };
+        let tuned = self.tuning.get(
+            [period, machine.samples(decay_ms), part.part(Src::Damping), machine.rate],
+            Loop::new,
+        );
+
+        let mut samples = [0.0; BLOCK];
+        match part.rig.excitation {
+            Excitation::Pluck if self.phase < 1.0 => {
+                self.pluck(part, period, &mut samples[cue.start..])
+            }
+            Excitation::Bow if !self.bow.aim(f32::from(bowing), cue.first).is_zero() => {
+                self.bow(part, period, tuned.survival, &mut samples[cue.start..])
+            }
+            _ => {}
+        }
+        let delay = self.delay.aim(tuned.delay, cue.first);
+        let softness = approach(
+            TAU * (part.hz + 150.0 * (7.0 * part.part(Src::Brightness)).exp2()),
+            machine.rate,
+        );
+        let (mask, delay_step) = (line.len() - 1, (delay.to - delay.from) / BLOCK as f32);
+        for (index, sample) in samples.iter_mut().enumerate().skip(cue.start) {
+            let delay = delay.from + delay_step * (index + 1) as f32;
+            let newest = self.written.wrapping_sub(delay as u32 as usize).wrapping_add(1);
+            let delayed = lagrange(
+                [0, 1, 2, 3].map(|back| line[newest.wrapping_sub(back) & mask]),
+                delay - delay as u32 as f32,
+            );
+            self.damped = delayed * (tuned.gain * (1.0 - tuned.pole)) + self.damped * tuned.pole;
+            self.softened = *sample * softness + self.softened * (1.0 - softness);
+            *sample = flush(self.damped + self.softened);
+            line[self.written & mask] = *sample;
+            self.written += 1;
+        }
+        (self.damped, self.softened) = (flush(self.damped), flush(self.softened));
+        self.peak = samples
+            .iter()
+            .step_by(8)
+            .fold(flush(0.98 * self.peak), |peak, sample| peak.max(sample.abs()));
+        self.radiate(part, &samples, output);
+    }
+
+    /// One period of the force on the bridge, a pulse as wide as the pick is far along, with
+    /// noise that has the same notches. Neither has an offset.
+    fn pluck(&mut self, part: &Part, period: f32, out: &mut [f32]) {
+        const GRAINS: f32 = 256.0;
+        let (pick, step, noise) =
+            (part.part(Src::Pick), period.recip(), 0.3 * part.part(Src::Brightness));
+        let grains = GRAINS.min(period).floor();
+        let noise_at = |phase: f32| random::unit(self.seed, (phase.fract() * grains) as u64);
+        for out in out {
+            let covered = |until: f32| ((until - self.phase) / step).clamp(0.0, 1.0);
+            let pulse = (covered(pick) - pick * covered(1.0)) / (1.0 - pick);
+            *out = (1.0 - 0.5 * noise) * pulse
+                + noise * covered(1.0) * (noise_at(self.phase) - noise_at(self.phase + pick));
+            self.phase += step;
+        }
+    }
+
+    /// A saw and noise, each as strong as it takes to hold the string near full scale.
+    fn bow(&mut self, part: &Part, period: f32, survival: f32, out: &mut [f32]) {
+        let (pick, step, noise) = (part.part(Src::Pick), period.recip(), part.part(Src::BowNoise));
+        let saw_gain = (1.0 - noise) * (1.0 - survival) * 1.2;
+        let noise_gain = noise
+            * (1.0 - survival * survival).sqrt()
+            * (part.cue.setting.machine.rate / 48_000.0).sqrt()
+            * 2.0;
+        self.phase = self.phase.fract();
+        for (index, out) in out.iter_mut().enumerate() {
+            let force = saw(self.phase, step) - 0.3 * saw(self.phase + pick, step);
+            let hiss = random::unit(self.seed, (self.written + index) as u64) - 0.5;
+            *out =
+                self.bow.at(index as f32 / BLOCK as f32) * (saw_gain * force + noise_gain * hiss);
+            self.phase += if self.phase + step < 1.0 { step } else { step - 1.0 };
+        }
+    }
+
+    fn radiate(&mut self, part: &Part, string: &[f32; BLOCK], output: &mut Output) {
+        let (cue, level) = (part.cue, part.cue.level());
+        let Some(bodies) = cue.setting.content.body(part.rig.body) else {
+            return output.add(level, [string, string]);
+        };
+        if cue.first {
+            self.body.tune(bodies.nearest(hz_to_pitch(part.hz.into())), cue.setting.machine.rate);
+        }
+        let mut through_body = [0.0; BLOCK];
+        self.body.process(level, string, &mut through_body);
+        let mix = self.body_mix.aim(part.part(Src::BodyMix), cue.first);
+        for (wave, share) in [(string, mix.map(|mix| 1.0 - mix)), (&through_body, mix)] {
+            Output {
+                rows: output.rows,
+                len: BLOCK,
+                gains: output.gains.map(|gain| gain.times(share)),
+            }
+            .add(level, [wave, wave]);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Reads the table through the clean or the fixed-rate DAC.
+
+use arrayvec::ArrayVec;
+
+use super::TableRig;
+use super::scanner::Reading;
+use crate::circuit::{ROM_WORDS, quantise};
+use crate::dsp::math::{lerp, smoothstep};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::simd::Level;
+use crate::dsp::spline::Phases;
+use crate::engine::source::Cue;
+use crate::patch::{Dac, Interpolation};
+use crate::wavetable::{Table, level_for};
+
+/// Harmonics above this are left out at any sample rate.
+const BANDWIDTH_HZ: f32 = 24_000.0;
+const AUDIBLE_HZ: f32 = 20_000.0;
+/// How far the pitch may rise before a crossfade to a duller level must be over.
+const GRACE: f32 = 1.05;
+/// Levels crossed in a block. A slow crossfade keeps the harmonics that come and go from clicking.
+const SLEW: f32 = 1.0 / 16.0;
+
+/// Chooses the mip level. Between two whole levels both are read.
+#[derive(Clone, Copy, Default)]
+pub struct Mip {
+    pub level: Ramp,
+}
+
+impl Mip {
+    #[inline(always)]
+    pub fn follow(&mut self, cue: &Cue, hz: f32, deviation_hz: f32) {
+        // Above `limit` a harmonic would fold back into hearing.
+        let limit_at = |rate: f32| (rate - AUDIBLE_HZ).max(0.5 * rate);
+        let (limit, per_hz) = (limit_at(cue.setting.machine.rate), hz.recip());
+        let mut harmonics = [BANDWIDTH_HZ.min(limit * (1.0 / GRACE)) * per_hz, limit * per_hz];
+        if deviation_hz > 0.0 || harmonics[0] < 1.0 {
+            let room = limit_at(cue.rate()) / (hz + deviation_hz);
+            // The sidebands of a fundamental that is out of hearing may be in it.
+            let fundamental = f32::from(hz < 0.5 * cue.rate());
+            harmonics = [
+                harmonics[0].min(room / GRACE).max(fundamental),
+                harmonics[1].min(room).max(fundamental),
+            ];
+        }
+        let (wanted, now) = (f32::from(level_for(harmonics[0])), self.level.to);
+        if cue.first || wanted == now {
+            self.level = Ramp::flat(wanted);
+        } else {
+            let next = (now + (wanted - now).clamp(-SLEW, SLEW))
+                .max(wanted - 1.0)
+                .min(level_for(harmonics[1]).into());
+            self.level.aim(next, false);
+        }
+    }
+}
+
+impl Reading {
+    /// The frames that make up this reading, with their weights. Some weights may be zero.
+    #[inline(always)]
+    pub(super) fn frames(&self, table: &Table) -> [(usize, f32); 4] {
+        let lingering = smoothstep(self.lingering);
+        let ((frame, mix), (old_frame, old_mix)) =
+            (table.locate(self.position), table.locate(self.previous));
+        let arrived = 1.0 - lingering;
+        [
+            (frame, arrived * (1.0 - mix)),
+            (frame + 1, arrived * mix),
+            (old_frame, lingering * (1.0 - old_mix)),
+            (old_frame + 1, lingering * old_mix),
+        ]
+    }
+}
+
+/// One frame at one mip level, and its weight across the block.
+struct Tap {
+    frame: usize,
+    mip: u8,
+    weights: [f32; 2],
+}
+
+pub struct Reader<'a> {
+    pub level: Level,
+    pub table: &'a Table,
+    pub rig: &'a TableRig,
+}
+
+impl Reader<'_> {
+    /// Adds the table's values at `phases` to `out`. `readings`, `mip` and `gain` span the slice.
+    #[inline(always)]
+    pub fn add(
+        &self,
+        readings: [Reading; 2],
+        mip: Ramp,
+        phases: Phases,
+        gain: Ramp,
+        out: &mut [f32],
+    ) {
+        self.add_part(readings, mip, [0.0, 1.0], phases, gain, out);
+    }
+
+    /// As [`Self::add`], where `out` covers only `span` (0 to 1) of what `readings` and `mip` do.
+    #[inline(always)]
+    pub fn add_part(
+        &self,
+        readings: [Reading; 2],
+        mip: Ramp,
+        span: [f32; 2],
+        phases: Phases,
+        gain: Ramp,
+        out: &mut [f32],
+    ) {
+        let mip = if self.rig.dac == Dac::Fixed { Ramp::UNITY } else { mip };
+        let mut add = |tap: &Tap| {
+            let weight = |at: f32| lerp(tap.weights[0], tap.weights[1], at);
+            self.add_tap(
+                tap,
+                phases,
+                gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) }),
+                out,
+            );
+        };
+        let ((frame, from_mix), (to_frame, to_mix)) =
+            (self.table.locate(readings[0].position), self.table.locate(readings[1].position));
+        let whole = mip.to as u8;
+        // Nearly always there is one mip level, no jump, and at most two frames.
+        if mip == Ramp::flat(whole.into())
+            && frame == to_frame
+            && readings[0].lingering + readings[1].lingering == 0.0
+        {
+            add(&Tap { frame, mip: whole, weights: [1.0 - from_mix, 1.0 - to_mix] });
+            if from_mix + to_mix > 0.0 {
+                add(&Tap { frame: frame + 1, mip: whole, weights: [from_mix, to_mix] });
+            }
+        } else {
+            self.taps(readings, mip).iter().for_each(add);
+        }
+    }
+
+    fn taps(&self, readings: [Reading; 2], mip: Ramp) -> ArrayVec<Tap, 16> {
+        let mut taps = ArrayVec::<Tap, 16>::new();
+        for (end, level) in [mip.from, mip.to].into_iter().enumerate() {
+            let (whole, fuller) = (level as u8, smoothstep(level - f32::from(level as u8)));
+            for (frame, weight) in readings[end].frames(self.table) {
+                for (mip, weight) in
+                    [(whole, weight * (1.0 - fuller)), (whole + 1, weight * fuller)]
+                        .into_iter()
+                        .filter(|tap| tap.1 > 0.0)
+                {
+                    let index = taps
+                        .iter()
+                        .position(|tap| (tap.frame, tap.mip) == (frame, mip))
+                        .unwrap_or_else(|| {
+                            taps.push(Tap { frame, mip, weights: [0.0; 2] });
+                            taps.len() - 1
+                        });
+                    taps[index].weights[end] += weight;
+                }
+            }
+        }
+        taps
+    }
+
+    #[inline(always)]
+    fn add_tap(&self, tap: &Tap, phases: Phases, gain: Ramp, out: &mut [f32]) {
+        let wave = self.table.wave(tap.frame, self.rig.wiring);
+        if self.rig.dac == Dac::Fixed {
+            self.add_rom(&wave.rom, phases, gain, out);
+        } else if let Some(cycle) = wave.cycle(tap.mip) {
+            cycle.add(self.level, phases, gain, out);
+        }
+    }
+
+    /// The fixed-rate DAC: nothing stops the ROM's images from aliasing.
+    fn add_rom(&self, rom: &[f32; ROM_WORDS], phases: Phases, gain: Ramp, out: &mut [f32]) {
+        const FRACTION_BITS: u32 = 32 - ROM_WORDS.ilog2();
+        let words = rom.map(|level| quantise(level, self.rig.bits));
+        let word = |phase: u32| words[(phase >> FRACTION_BITS) as usize];
+        let (step, mut gain) = ((gain.to - gain.from) / out.len() as f32, gain.from);
+        for (sample, out) in out.iter_mut().enumerate() {
+            let phase = phases.at(sample);
+            let value = match self.rig.interpolation {
+                Interpolation::Truncate => word(phase),
+                Interpolation::Round => word(phase.wrapping_add(1 << (FRACTION_BITS - 1))),
+                Interpolation::Linear => {
+                    let fraction =
+                        (phase % (1 << FRACTION_BITS)) as f32 / (1 << FRACTION_BITS) as f32;
+                    lerp(word(phase), word(phase.wrapping_add(1 << FRACTION_BITS)), fraction)
+                }
+            };
+            gain += step;
+            *out += value * gain;
+        }
+    }
+}

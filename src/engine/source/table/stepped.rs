@@ -1,0 +1,180 @@
+//! The variable-rate DAC: it holds each ROM word until the next, and every step is band-limited.
+
+use super::segments::Warp;
+use super::{CYCLE_WRAP, MAX_UNISON, Pass};
+use crate::circuit::{ROM_WORDS, quantise};
+use crate::dsp::blep::{RESIDUAL, TAPS};
+use crate::dsp::math::{floor, lerp};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::simd::Level;
+use crate::dsp::spline::Path;
+use crate::engine::source::{Output, Scratch};
+use crate::patch::Dac;
+
+/// Bounds the work of one sample. Only a pitch far above hearing takes more steps.
+const MAX_STEPS: i64 = ROM_WORDS as i64;
+
+/// One unison copy's converter.
+#[derive(Clone, Copy, Default)]
+struct Latch {
+    /// The ROM address at the last sample, before it wraps, and the cycle it counts from.
+    address: Option<(f32, i32)>,
+    level: f32,
+}
+
+#[derive(Clone)]
+pub struct Staircase {
+    latches: [Latch; MAX_UNISON],
+    /// What the steps of the last block add to this one, for each channel.
+    carry: [[f32; TAPS]; 2],
+}
+
+impl Default for Staircase {
+    fn default() -> Self {
+        Self { latches: [Latch::default(); MAX_UNISON], carry: [[0.0; TAPS]; 2] }
+    }
+}
+
+impl Staircase {
+    pub fn begin(&self, len: usize, scratch: &mut Scratch) {
+        for (steps, carry) in scratch.steps.iter_mut().zip(&self.carry) {
+            steps[..TAPS].copy_from_slice(carry);
+            steps[TAPS..TAPS + len].fill(0.0);
+        }
+    }
+
+    pub fn finish(&mut self, level: Level, scratch: &Scratch, output: &mut Output) {
+        let len = output.len;
+        for (steps, carry) in scratch.steps.iter().zip(&mut self.carry) {
+            carry.copy_from_slice(&steps[len..len + TAPS]);
+        }
+        Output { rows: output.rows, len, gains: [Ramp::UNITY; 2] }
+            .add(level, [&scratch.steps[0][..len], &scratch.steps[1][..len]]);
+    }
+
+    /// Adds one copy, whose cycles follow `path`, to the scratch's steps.
+    pub(super) fn add(
+        &mut self,
+        pass: &Pass,
+        copy: usize,
+        path: Path,
+        gains: [Ramp; 2],
+        scratch: &mut Scratch,
+    ) {
+        let (len, words) = (pass.part.cue.len(), ROM_WORDS as f64);
+        let channels = if gains[0] == gains[1] { pass.part.cue.setting.rig.channels() } else { 2 };
+        let mut dac = Converter {
+            pass,
+            level: self.latches[copy].level,
+            steps: &mut scratch.steps[..channels],
+            gains,
+            sample: 0,
+            time: 0.0,
+        };
+        let mut last = self.latches[copy].address.map(|(address, cycle)| {
+            // The count of cycles may have started again since.
+            let wrapped = f64::from(cycle) > path.start + 2.0;
+            (f64::from(address), i64::from(cycle) - if wrapped { CYCLE_WRAP } else { 0 })
+        });
+        for sample in 0..len {
+            (dac.sample, dac.time) = (sample, (sample + 1) as f32 / len as f32);
+            let (cycles, offset) = (
+                path.at(sample as f64),
+                pass.offsets.map_or(0.0, |offsets| f64::from(offsets[sample])),
+            );
+            let cycle = floor(cycles);
+            let place = cycles - cycle as f64;
+            let piece = pass.warp.piece(0, dac.time);
+            let piece = if place < piece.bounds[1] { piece } else { pass.warp.piece(1, dac.time) };
+            let address = (piece.phase_at(place) + offset) * words;
+            match last {
+                None => dac.latch(cycle, floor(address), 0.0),
+                Some((from, same)) if same == cycle => dac.run(cycle, [from, address], [1.0, 0.0]),
+                // A new cycle began `age` samples ago.
+                Some((from, before)) => {
+                    let age = (place / path.speed.max(1e-12)).min(1.0);
+                    let end = if let Warp::Sync(_) = pass.warp { piece.speed } else { 1.0 };
+                    dac.run(before, [from, (end + offset) * words - 1e-6], [1.0, age]);
+                    dac.latch(cycle, floor(offset * words), age);
+                    dac.run(cycle, [offset * words, address], [age, 0.0]);
+                }
+            }
+            last = Some((address, cycle));
+            for (steps, gain) in dac.steps.iter_mut().zip(gains) {
+                steps[sample] += dac.level * gain.at(dac.time);
+            }
+        }
+        // Rounded down, so that the address stays within its word.
+        let stored = |address: f64| {
+            if f64::from(address as f32) > address {
+                (address as f32).next_down()
+            } else {
+                address as f32
+            }
+        };
+        self.latches[copy] = Latch {
+            address: last.map(|(address, cycle)| (stored(address), cycle as i32)),
+            level: dac.level,
+        };
+    }
+}
+
+struct Converter<'a, Steps> {
+    pass: &'a Pass<'a>,
+    level: f32,
+    steps: &'a mut [Steps],
+    gains: [Ramp; 2],
+    sample: usize,
+    /// From 0 to 1 across the block.
+    time: f32,
+}
+
+impl<Steps: AsMut<[f32]>> Converter<'_, Steps> {
+    /// Takes each step between two addresses, which were passed at these two `ages`.
+    #[inline(always)]
+    fn run(&mut self, cycle: i64, [from, to]: [f64; 2], ages: [f64; 2]) {
+        let (first, last) = (floor(from), floor(to));
+        let direction = (last - first).signum();
+        for back in (0..(last - first).abs().min(MAX_STEPS)).rev() {
+            let word = last - back * direction;
+            let crossing = (word + i64::from(direction < 0)) as f64;
+            self.latch(
+                cycle,
+                word,
+                ages[0] + (ages[1] - ages[0]) * (crossing - from) / (to - from),
+            );
+        }
+    }
+
+    /// Takes on a word's level, `age` samples ago.
+    fn latch(&mut self, cycle: i64, word: i64, age: f64) {
+        let (pass, rig) = (self.pass, &self.pass.part.rig.table);
+        let level_of = |reading: &super::scanner::Reading| {
+            let frames = reading.frames(pass.table).into_iter().filter(|frame| frame.1 > 0.0);
+            let weighted = frames.map(|(frame, weight)| {
+                let exact = pass.table.wave(frame, rig.wiring).rom
+                    [word.rem_euclid(ROM_WORDS as i64) as usize];
+                weight
+                    * (quantise(exact, rig.bits) - if rig.dac == Dac::Clean { exact } else { 0.0 })
+            });
+            weighted.sum::<f32>()
+        };
+        let [from, to] = pass.scanner.readings_of(cycle);
+        let level = if from == to {
+            level_of(&to)
+        } else {
+            lerp(level_of(&from), level_of(&to), self.time)
+        };
+        let height = level - std::mem::replace(&mut self.level, level);
+        if height != 0.0 {
+            for (steps, gain) in self.steps.iter_mut().zip(self.gains) {
+                RESIDUAL.add(
+                    pass.part.cue.level(),
+                    age as f32,
+                    height * gain.at(self.time),
+                    &mut steps.as_mut()[self.sample..],
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! One note: its pitch, its controls and its amplifier.
+
+mod pool;
+
+pub use pool::Pool;
+
+use super::blend::{Blend, Workbench};
+use super::channels::Expressions;
+use super::layer::{Setting, Shared};
+use super::modulation::{Inputs, Modulators, adsr};
+use super::source::Cue;
+use super::{Content, Expression, Note};
+use crate::circuit::top_octave;
+use crate::dsp::envelope::Envelope;
+use crate::dsp::lane_filter::{Controls, Memory};
+use crate::dsp::math::{Memo, balance, hz_to_pitch, lerp, pitch_to_hz};
+use crate::dsp::mix::Amplifier;
+use crate::dsp::ramp::Ramp;
+use crate::dsp::{BLOCK, random};
+use crate::patch::{Filter, Master, Modulator, Patch, Src, Tuning};
+
+/// Puts the peak of one full-velocity note near -18 dBFS.
+pub const HEADROOM: f32 = 0.12;
+/// The ladder's input gain at full drive, in octaves.
+const MAX_DRIVE_LOG2: f32 = 5.0;
+
+/// The pitch of a key on the MIDI scale, unless the tuning leaves it silent.
+pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {
+    let a4_hz = f64::from(patch[Master::A4]);
+    let hz = match (patch.choice(Master::Tuning), &content.tuning) {
+        (Tuning::TopOctave, _) => top_octave::pitch_hz(key, patch[Master::Clock].into(), a4_hz),
+        (Tuning::Scala, Some(keys)) => keys[usize::from(key & 127)]? * a4_hz / 440.0,
+        _ => top_octave::equal_tempered_hz(key, a4_hz),
+    };
+    Some(hz_to_pitch(hz))
+}
+
+#[derive(Clone, Default)]
+pub struct Voice {
+    pub note: Note,
+    pub key_down: bool,
+    /// Whether the sostenuto pedal holds it.
+    pub caught: bool,
+    /// Later notes have higher numbers.
+    number: u64,
+    /// Whether it has yet to render its first block.
+    new: bool,
+    /// Whether its ramps have no earlier value to start from.
+    unsettled: bool,
+    /// Whether its controls stood still in the last block.
+    unmoved: bool,
+    /// The sample of this block that the amplifier's envelope and the fade stand at.
+    at: usize,
+    pub amp: Envelope,
+    released: bool,
+    /// From 0 to 1, and its change per sample.
+    fade: f32,
+    fade_speed: f32,
+    gains: [Ramp; 2],
+    /// This note's own expression, and the smoothed sum of that and its channel's.
+    pub own: Expressions,
+    expressions: Expressions,
+    /// The distance to the key's pitch when the glide began, and how much of the glide is left.
+    glide: (f32, f32),
+    key_pitch: Memo<(u8, [f32; 3]), Option<f32>>,
+    source_hz: [Memo<f32, f32>; 2],
+    cutoff_scale: Memo<f32, f32>,
+    drive: Memo<f32, f32>,
+    pub filter: Controls,
+    pub filter_memory: [Memory; 2],
+    pub modulators: Modulators,
+    /// On the MIDI scale, before each source's own tuning.
+    pitch: f32,
+    /// Of each source that is on.
+    pub hz: [f32; 2],
+    pub blend: Blend,
+}
+
+impl Voice {
+    fn new(note: Note, number: u64, at: usize) -> Self {
+        let modulators = Modulators::new(&note, random::hash(0, number));
+        Self {
+            note,
+            key_down: true,
+            number,
+            new: true,
+            unsettled: true,
+            at,
+            fade: 1.0,
+            modulators,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_leaving(&self) -> bool {
+        self.fade_speed < 0.0
+    }
+
+    pub fn glide_offset(&self) -> f32 {
+        self.glide.0 * self.glide.1
+    }
+
+    /// Carries on with another key, from `glide` semitones away. Returns the note it replaces.
+    pub fn slide_to(&mut self, note: Note, glide: f32, own: Expressions) -> Note {
+        (self.glide, self.own) = ((glide, 1.0), own);
+        self.modulators.follow_key(note.key);
+        let velocity = self.note.velocity;
+        std::mem::replace(&mut self.note, Note { velocity, ..note })
+    }
+
+    /// Brings the envelope and the fade to sample `cursor` of this block.
+    #[inline(always)]
+    fn seek(&mut self, cursor: usize) {
+        let samples = cursor.saturating_sub(self.at) as i32 as f32;
+        self.amp.advance(samples);
+        self.fade = (self.fade + self.fade_speed * samples).clamp(0.0, 1.0);
+        self.at = cursor;
+    }
+
+    fn release(&mut self) {
+        self.released = true;
+        self.amp.release();
+        self.modulators.envelopes.iter_mut().for_each(Envelope::release);
+    }
+
+    /// Updates the controls and renders the sources into `rows`. `line` is this voice's memory for strings.
+    #[inline(always)]
+    pub fn render(
+        &mut self,
+        setting: &Setting,
+        shared: &Shared,
+        live: &mut Patch,
+        bench: &mut Workbench,
+        rows: &mut [f32],
+        line: &mut [f32],
+    ) {
+        let (first, samples) =
+            (std::mem::take(&mut self.unsettled), (BLOCK - self.at) as i32 as f32);
+        let target = shared.channels.shared(self.note.channel).with(&self.own);
+        let unmoved = shared.still
+            && !first
+            && target == self.expressions
+            && self.glide.1 == 0.0
+            && self.modulators.leave_patch_alone(shared.matrix);
+        // Most of the time nothing moves, and most of the work of the controls can be saved.
+        let still = std::mem::replace(&mut self.unmoved, unmoved) && unmoved;
+        if !still {
+            self.expressions
+                .approach(&target, if self.new { 1.0 } else { setting.expression_step });
+        }
+        let inputs = Inputs {
+            matrix: shared.matrix,
+            clocks: shared.clocks,
+            base: shared.base,
+            expressions: &self.expressions,
+            amp: &self.amp,
+            machine: setting.machine,
+        };
+        if still {
+            self.modulators.pass_time(samples, &inputs);
+        } else {
+            if std::mem::take(&mut self.new) {
+                self.modulators.advance(0.0, &inputs, live);
+            }
+            self.modulators.advance(samples, &inputs, live);
+            self.follow(live, setting, samples, first);
+        }
+        if setting.rig.filter.is_some() && !(still && live[Filter::Envelope] == 0.0) {
+            self.aim_filter(live, setting.sample_seconds as f32, first);
+        }
+        let cue = Cue {
+            setting,
+            patch: live,
+            clocks: shared.clocks,
+            note: &self.note,
+            number: self.number,
+            first,
+            start: self.at,
+            released: self.released,
+            still,
+        };
+        self.blend.render(&cue, self.hz, bench, rows, line);
+        self.modulators.withdraw(shared.base, live);
+    }
+
+    /// Aims the amplifier and the pitch at what `patch` asks for.
+    fn follow(&mut self, patch: &Patch, setting: &Setting, samples: f32, first: bool) {
+        self.amp.set(adsr(patch, 0, setting.machine), first);
+        let velocity =
+            lerp(1.0, self.note.velocity * self.note.velocity, patch.part(Master::Velocity));
+        let gain = HEADROOM
+            * velocity
+            * self.expressions[Expression::Volume]
+            * self.expressions[Expression::Swell];
+        for (ramp, side) in self.gains.iter_mut().zip(balance(self.expressions[Expression::Pan])) {
+            ramp.aim(gain * side, first);
+        }
+        self.pitch = self.pitch(patch, setting, samples, first);
+        for index in 0..2 {
+            self.hz[index] =
+                if setting.rig.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
+        }
+    }
+
+    /// The pitch at the end of this block.
+    #[inline(always)]
+    fn pitch(&mut self, patch: &Patch, setting: &Setting, samples: f32, first: bool) -> f32 {
+        if first {
+            self.key_pitch = Memo::default();
+        }
+        if self.glide.1 > 0.0 {
+            self.glide.1 = (self.glide.1
+                - samples / setting.machine.samples(patch[Master::Glide]).max(1.0))
+            .max(0.0);
+        }
+        let tuning =
+            (self.note.key, [patch[Master::Tuning], patch[Master::A4], patch[Master::Clock]]);
+        let key = self
+            .key_pitch
+            .get(tuning, |(key, _)| key_pitch(key, patch, setting.content))
+            .unwrap_or(self.note.key.into());
+        key + self.glide_offset()
+            + self.expressions[Expression::Bend]
+            + patch[Master::Transpose]
+            + patch.part(Master::Fine)
+    }
+
+    #[inline(always)]
+    fn hz_of(&mut self, source: usize, patch: &Patch) -> f32 {
+        if patch.is_on(Src::Fixed.of(source)) {
+            return patch[Src::Frequency.of(source)];
+        }
+        let shift = 12.0 * patch[Src::Octave.of(source)]
+            + patch[Src::Semi.of(source)]
+            + patch.part(Src::Fine.of(source));
+        self.source_hz[source]
+            .get(self.pitch + shift, |pitch| pitch_to_hz(pitch).clamp(0.01, 200_000.0))
+    }
+
+    #[inline(always)]
+    fn aim_filter(&mut self, patch: &Patch, sample_seconds: f32, first: bool) {
+        let envelope = self.modulators.values[Modulator::Envelope2 as usize];
+        let semitones = (self.pitch - 60.0) * patch.part(Filter::KeyTracking)
+            + envelope * patch[Filter::Envelope];
+        let scale = self.cutoff_scale.get(semitones, |semitones| (semitones * (1.0 / 12.0)).exp2());
+        self.filter
+            .cutoff
+            .aim((patch[Filter::Cutoff] * scale).clamp(10.0, 22_000.0) * sample_seconds, first);
+        self.filter.resonance.aim(patch.part(Filter::Resonance), first);
+        self.filter.drive.aim(
+            self.drive.get(patch.part(Filter::Drive), |drive| (MAX_DRIVE_LOG2 * drive).exp2()),
+            first,
+        );
+    }
+
+    /// The amplifier for this block. It is right from the sample that the voice stands at.
+    #[inline(always)]
+    pub fn amplifier(&self) -> Amplifier {
+        let at = self.at as i32 as f32;
+        let fade = Ramp {
+            from: self.fade - self.fade_speed * at,
+            to: self.fade + self.fade_speed * (BLOCK as f32 - at),
+        };
+        Amplifier { envelope: self.amp.curve(at), fade, gains: self.gains }
+    }
+}

@@ -1,0 +1,204 @@
+//! The fixed pool of voices.
+
+use arrayvec::ArrayVec;
+
+use super::Voice;
+use crate::dsp::BLOCK;
+use crate::engine::channels::Expressions;
+use crate::engine::{Machine, Note};
+
+/// The time in which a stolen voice fades out, and one rig fades into the next.
+const FADE_MS: f32 = 5.0;
+
+pub struct Pool {
+    /// A voice keeps its slot, which also names its rows and strings. Empty slots hold old voices.
+    slots: Vec<Voice>,
+    /// The slots in use, oldest note first.
+    active: ArrayVec<u8, { Self::SLOTS }>,
+    /// Lowest last, so that few notes touch little memory.
+    free: ArrayVec<u8, { Self::SLOTS }>,
+    /// The active voices before this many have rendered the present block.
+    pub rendered: usize,
+    /// Whether an amplifier has changed since the block was mixed.
+    pub disturbed: bool,
+    /// Notes that have stopped sounding. Those that nobody collects in time are forgotten.
+    pub ended: ArrayVec<Note, { 4 * Self::SLOTS }>,
+    cursor: usize,
+    fade_speed: f32,
+}
+
+impl Pool {
+    /// Room for 128 notes to steal from 128 others at once.
+    pub const SLOTS: usize = 256;
+
+    pub fn new(machine: Machine) -> Self {
+        let mut pool = Self {
+            slots: vec![Voice::default(); Self::SLOTS],
+            active: ArrayVec::new(),
+            free: ArrayVec::new(),
+            rendered: 0,
+            disturbed: false,
+            ended: ArrayVec::new(),
+            cursor: 0,
+            fade_speed: machine.samples(FADE_MS).recip(),
+        };
+        pool.clear();
+        pool
+    }
+
+    pub fn clear(&mut self) {
+        self.active.clear();
+        self.free = (0..=u8::MAX).rev().collect();
+        (self.rendered, self.cursor) = (0, 0);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.active.is_empty()
+    }
+
+    /// Whether there are voices, and none of them has made a sound yet.
+    pub fn are_all_new(&self) -> bool {
+        self.iter().next().is_some_and(|oldest| oldest.new)
+    }
+
+    pub fn slots(&self) -> &[u8] {
+        &self.active
+    }
+
+    #[inline(always)]
+    pub fn at(&mut self, slot: u8) -> &mut Voice {
+        &mut self.slots[usize::from(slot)]
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Voice> {
+        self.active.iter().map(|&slot| &self.slots[usize::from(slot)])
+    }
+
+    /// The voices in no particular order.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Voice> {
+        let mut in_use = [false; Self::SLOTS];
+        self.active.iter().for_each(|&slot| in_use[usize::from(slot)] = true);
+        self.slots.iter_mut().zip(in_use).filter_map(|(voice, in_use)| in_use.then_some(voice))
+    }
+
+    pub fn newest(&self) -> Option<&Voice> {
+        self.iter().rfind(|voice| !voice.is_leaving())
+    }
+
+    pub fn newest_mut(&mut self) -> Option<&mut Voice> {
+        let slot =
+            *self.active.iter().rfind(|&&slot| !self.slots[usize::from(slot)].is_leaving())?;
+        Some(self.at(slot))
+    }
+
+    /// Makes `cursor` the sample of this block at which things happen.
+    pub fn seek(&mut self, cursor: usize) {
+        self.cursor = cursor;
+    }
+
+    /// Brings every voice to the cursor.
+    pub fn catch_up(&mut self) {
+        self.active.iter().for_each(|&slot| self.slots[usize::from(slot)].seek(self.cursor));
+    }
+
+    /// Changes the amplifier of each voice that `picks`, from the cursor on.
+    fn change(&mut self, picks: impl Fn(&Voice) -> bool, change: impl Fn(&mut Voice)) {
+        for &slot in &self.active {
+            let voice = &mut self.slots[usize::from(slot)];
+            if picks(voice) {
+                voice.seek(self.cursor);
+                change(voice);
+                self.disturbed = true;
+            }
+        }
+    }
+
+    pub fn release(&mut self, picks: impl Fn(&Voice) -> bool) {
+        self.change(|voice| !voice.released && picks(voice), Voice::release);
+    }
+
+    /// Fades voices out quickly. One that has made no sound yet makes none.
+    pub fn dismiss(&mut self, picks: impl Fn(&Voice) -> bool) {
+        let speed = self.fade_speed;
+        self.change(picks, |voice| {
+            (voice.fade, voice.fade_speed, voice.key_down) =
+                (if voice.new { 0.0 } else { voice.fade }, -speed, false)
+        });
+    }
+
+    /// Steals voices until one more fits in `limit`: released ones first, then those that only a
+    /// pedal holds, and of those the oldest.
+    pub fn make_room(&mut self, limit: usize) {
+        if self.active.len() < limit {
+            return;
+        }
+        for _ in limit..=self.iter().filter(|voice| !voice.is_leaving()).count() {
+            let staying = self.iter().filter(|voice| !voice.is_leaving());
+            let number = staying
+                .min_by_key(|voice| (!voice.released, voice.key_down))
+                .map(|voice| voice.number);
+            self.dismiss(|voice| Some(voice.number) == number);
+        }
+    }
+
+    pub fn start(&mut self, note: Note, number: u64, glide: f32, own: Expressions) {
+        if self.free.is_empty() {
+            let loudness = |index: &usize| {
+                let voice = &self.slots[usize::from(self.active[*index])];
+                (!voice.is_leaving(), voice.fade.to_bits())
+            };
+            self.remove((0..self.active.len()).min_by_key(loudness).unwrap_or(0));
+        }
+        if let Some(slot) = self.free.pop() {
+            *self.at(slot) =
+                Voice { glide: (glide, 1.0), own, ..Voice::new(note, number, self.cursor) };
+            self.active.push(slot);
+        }
+    }
+
+    fn remove(&mut self, index: usize) {
+        let slot = self.active.remove(index);
+        self.rendered -= usize::from(index < self.rendered);
+        self.free.insert(self.free.partition_point(|&other| other > slot), slot);
+        let note = self.at(slot).note;
+        self.report_ended(note);
+    }
+
+    pub fn report_ended(&mut self, note: Note) {
+        let _ = self.ended.try_push(note);
+    }
+
+    /// Moves to the next block, and ends the voices that have nothing more to play. One whose key
+    /// is still down may only end early if no other key can take it over.
+    pub fn end_block(&mut self, polyphonic: bool) {
+        for index in (0..self.active.len()).rev() {
+            let voice = &mut self.slots[usize::from(self.active[index])];
+            voice.seek(BLOCK);
+            voice.at = 0;
+            let spent = polyphonic && (voice.amp.is_spent() || voice.blend.is_spent());
+            if spent || voice.amp.is_finished() || (voice.is_leaving() && voice.fade == 0.0) {
+                self.remove(index);
+            }
+        }
+        (self.rendered, self.cursor) = (0, 0);
+    }
+
+    /// Copies the voices of `old`, which then fade out there and in here. New ones move over whole.
+    pub fn take_over(&mut self, old: &mut Self) {
+        self.clear();
+        (self.cursor, self.ended) = (old.cursor, old.ended.take());
+        for &slot in &old.active {
+            let voice = &old.slots[usize::from(slot)];
+            if !voice.is_leaving() {
+                let fade = if voice.new { 1.0 } else { 0.0 };
+                self.slots[usize::from(slot)] =
+                    Voice { unsettled: true, fade, fade_speed: self.fade_speed, ..voice.clone() };
+                self.active.push(slot);
+            } else {
+                self.report_ended(voice.note);
+            }
+        }
+        self.free.retain(|slot| !self.active.contains(slot));
+        old.dismiss(|_| true);
+    }
+}
