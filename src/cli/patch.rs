@@ -1,0 +1,169 @@
+//! The options that describe a sound.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::formats::audio::Progress;
+use crate::formats::file;
+use crate::sound::{Area, Change, Destination, Request, Sound, source_named};
+
+#[derive(Args)]
+#[command(next_help_heading = "Patch")]
+pub struct PatchArgs {
+    /// Start from this factory preset, user preset or preset file
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// Start from the random sound with this seed
+    #[arg(long, value_name = "SEED", conflicts_with = "preset")]
+    randomise: Option<u64>,
+    /// Nudge the starting sound at random
+    #[arg(long, value_name = "SEED")]
+    mutate: Option<u64>,
+    /// Set a parameter (see `sequency params`) or a drawing
+    #[arg(long, value_name = "ID=VALUE")]
+    set: Vec<String>,
+    /// Load a file into a, b, body, reverb, colour, scl or kbm, and select it
+    #[arg(long, value_name = "SLOT=FILE")]
+    load: Vec<String>,
+    /// The frame size of loaded wavetables, instead of finding it
+    #[arg(long, value_name = "N")]
+    frame_size: Option<usize>,
+    /// Add a sample zone, such as a:48-59:1-127:55=FILE; each part after the source may be left out
+    #[arg(long, value_name = "SOURCE:KEYS:VELOCITIES:ROOT=FILE")]
+    zone: Vec<String>,
+    /// The new place of a sample that the preset is missing
+    #[arg(long, value_name = "FILE")]
+    relink: Vec<PathBuf>,
+    /// Copy the harmonics of this source's frame into its `harmonics` table, and select that
+    #[arg(long, value_name = "a|b")]
+    analyse: Vec<String>,
+}
+
+fn halves<'a>(text: &'a str, flag: &str, form: &str) -> Result<(&'a str, &'a str)> {
+    let (name, value) = text
+        .split_once('=')
+        .with_context(|| format!("{flag} takes {form}, not `{}`", text.escape_debug()))?;
+    Ok((name.trim(), value))
+}
+
+fn zone(text: &str) -> Result<Destination> {
+    let mut parts = text.split(':');
+    let source = source_named(parts.next().unwrap_or_default())?;
+    let number = |text: &str| text.parse::<u8>().ok().filter(|&number| number < 128);
+    let range = |text: &str| {
+        let (low, high) = text.split_once('-').unwrap_or((text, text));
+        let ends = number(low).zip(number(high)).filter(|(low, high)| low <= high);
+        ends.map(<[u8; 2]>::from)
+            .with_context(|| format!("`{}` is not a range within 0-127", text.escape_debug()))
+    };
+    let Some(keys) = parts.next() else { return Ok(Destination::Zone { source, area: None }) };
+    let (keys, velocities) =
+        (range(keys)?, parts.next().map_or(Ok(Area::default().velocities), range)?);
+    let root = parts
+        .next()
+        .map(|root| {
+            number(root).with_context(|| format!("`{}` is not a MIDI note", root.escape_debug()))
+        })
+        .transpose()?;
+    ensure!(parts.next().is_none(), "a zone has at most a source, keys, velocities and a root");
+    Ok(Destination::Zone { source, area: Some(Area { keys, velocities, root }) })
+}
+
+/// A bar that appears only on a terminal, and only once the job has proved long.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    const STEPS: u64 = 1000;
+
+    pub fn new(title: String) -> Self {
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(ProgressBar::new(Self::STEPS).with_style(style).with_prefix(title))
+    }
+
+    pub fn show(&self, part: f64) {
+        if self.0.elapsed() > Duration::from_millis(500) {
+            self.0.set_position((part.min(1.0) * Self::STEPS as f64) as u64);
+        }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+fn read(request: &Request) -> Result<Change> {
+    let (progress, bar) =
+        (Progress::default(), Bar::new(format!("Loading {}", file::name(&request.path))));
+    std::thread::scope(|scope| {
+        let worker = scope.spawn(|| request.read(&progress));
+        while !worker.is_finished() {
+            bar.show(progress.get().into());
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        worker.join().ok().context("loading failed")?
+    })
+}
+
+impl PatchArgs {
+    pub fn sound(&self) -> Result<Sound> {
+        let mut sound = match (&self.preset, self.randomise) {
+            (Some(preset), _) => Sound::preset(preset)?,
+            (None, seed) => seed.map(Sound::random).unwrap_or_default(),
+        };
+        if let Some(seed) = self.mutate {
+            sound.mutate(seed);
+        }
+        // Settings come first, as they decide what a slot reads, and last, as they outrank what a file selects.
+        self.apply_settings(&mut sound)?;
+        let mut requests: Vec<Request> = self
+            .relink
+            .iter()
+            .map(|path| Request { destination: Destination::Relink, path: path.clone() })
+            .collect();
+        for load in &self.load {
+            let (slot, path) = halves(load, "--load", "SLOT=FILE")?;
+            let destination = match Destination::named(slot, &sound.patch)? {
+                Destination::Table { source, .. } => {
+                    Destination::Table { source, frame_size: self.frame_size }
+                }
+                other => other,
+            };
+            requests.push(Request { destination, path: path.into() });
+        }
+        for text in &self.zone {
+            let (area, path) = halves(text, "--zone", "SOURCE:KEYS:VELOCITIES:ROOT=FILE")?;
+            requests.push(Request { destination: zone(area)?, path: path.into() });
+        }
+        if let Some(size) = self.frame_size.filter(|_| {
+            !requests.iter().any(|request| matches!(request.destination, Destination::Table { .. }))
+        }) {
+            for table in sound.assets.sources.iter_mut().filter_map(|source| source.table.as_mut())
+            {
+                *table = table
+                    .with_frame_size(size)
+                    .with_context(|| table.name.escape_debug().to_string())?;
+            }
+        }
+        for request in &requests {
+            read(request)?(&mut sound)?;
+        }
+        self.apply_settings(&mut sound)?;
+        for source in &self.analyse {
+            sound.analyse(source_named(source)?)?;
+        }
+        Ok(sound)
+    }
+
+    fn apply_settings(&self, sound: &mut Sound) -> Result<()> {
+        self.set.iter().try_for_each(|text| {
+            halves(text, "--set", "ID=VALUE").and_then(|(id, value)| sound.set(id, value))
+        })
+    }
+}

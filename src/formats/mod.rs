@@ -1,0 +1,14 @@
+//! Bytes to plain values and back. Nothing here runs on the audio thread, and no input may panic.
+
+pub mod audio;
+mod bytes;
+mod cycles;
+pub mod file;
+pub mod midi;
+pub mod picture;
+pub mod preset;
+mod riff;
+pub mod scala;
+pub mod text;
+pub mod trace;
+pub mod wavetable;

@@ -1,0 +1,96 @@
+//! Looks inside a source's table: its circuit, its harmonics and its frames as a file.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::{Drawing, Sound};
+use crate::circuit::{Trace, generators};
+use crate::engine::source::TableRig;
+use crate::formats::file;
+use crate::formats::wavetable::Frames;
+use crate::patch::Src;
+use crate::wavetable::bank::{Origin, TABLES};
+use crate::wavetable::drawn::Drawn;
+use crate::wavetable::{Shape, Table, classic_trace};
+
+const EXPORT_SIZE: usize = 2048;
+
+impl Sound {
+    fn with_table<T>(&self, source: usize, look: impl FnOnce(&Table, TableRig) -> T) -> T {
+        let rig = TableRig::new(source, &self.patch);
+        look(self.assets.content().sources[source].table(rig.table), rig)
+    }
+
+    pub(crate) fn drawing(&self, source: usize, drawn: Drawn) -> Vec<f32> {
+        self.assets.sources[source].drawings[drawn as usize]
+            .as_ref()
+            .map_or_else(|| drawn.initial(), |drawing| drawing.values().to_vec())
+    }
+
+    /// Every signal of the circuit that makes the frame nearest to the source's position.
+    pub(crate) fn trace(&self, source: usize) -> Trace {
+        self.with_table(source, |table, rig| {
+            let frame = table.nearest_frame(self.patch.part(Src::Position.of(source)));
+            let circuit = match TABLES[rig.table].origin {
+                Origin::Classic => classic_trace(frame, rig.wiring),
+                Origin::Drawn(drawn) => {
+                    drawn.trace(&self.drawing(source, drawn), frame, rig.wiring)
+                }
+                _ => None,
+            };
+            circuit.unwrap_or_else(|| {
+                generators::rom_reader(&table.wave(frame, rig.wiring).rom, rig.bits)
+            })
+        })
+    }
+
+    /// Copies the levels of the nearest frame's harmonics into the `harmonics` drawing, and selects it.
+    pub(crate) fn analyse(&mut self, source: usize) -> Result<()> {
+        let position = self.patch.part(Src::Position.of(source));
+        let cycle = self.with_table(source, |table, rig| {
+            table.wave(table.nearest_frame(position), rig.wiring).samples::<EXPORT_SIZE>()
+        });
+        let levels: Vec<f32> = Shape::samples(&cycle)
+            .harmonics
+            .iter()
+            .take(Drawn::Harmonics.count())
+            .map(|harmonic| harmonic.norm())
+            .collect();
+        let top = levels.iter().copied().fold(1e-9, f32::max);
+        let drawing = Drawing::new(
+            Drawn::Harmonics,
+            levels.iter().map(|level| (level / top * 1e4).round() / 1e4).collect(),
+        )?;
+        self.assets.sources[source].drawings[Drawn::Harmonics as usize] = Some(drawing);
+        self.patch.select(Src::Table.of(source), "harmonics");
+        self.patch.set(Src::Position.of(source), 100.0);
+        Ok(())
+    }
+
+    /// Writes a source's table as a Serum-style `.wav` or a Surge `.wt`. A user's frames are
+    /// written as they came, if the format can hold them.
+    pub(crate) fn export_table(&self, source: usize, path: &Path) -> Result<()> {
+        let surge = match file::extension(path).as_str() {
+            "wav" => false,
+            "wt" => true,
+            _ => bail!("{}: the name must end in .wav or .wt", file::shown(path)),
+        };
+        let frames = self.with_table(source, |table, rig| {
+            let users = self.assets.sources[source]
+                .table
+                .as_ref()
+                .filter(|_| matches!(TABLES[rig.table].origin, Origin::User));
+            match users.filter(|users| !surge || users.frames.fits_wt()) {
+                Some(users) => Ok(users.frames.clone()),
+                None => Frames::new(
+                    (0..table.frames())
+                        .flat_map(|frame| table.wave(frame, rig.wiring).samples::<EXPORT_SIZE>())
+                        .collect(),
+                    EXPORT_SIZE,
+                ),
+            }
+        })?;
+        file::write(path, &if surge { frames.to_wt() } else { frames.to_wav() })
+    }
+}

@@ -1,0 +1,285 @@
+//! Loads users' files into a sound. The slow half needs no sound, so a worker can do it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::assets::Tuning;
+use super::{Area, Sound, UserTable, ZoneFile};
+use crate::dsp::math::hz_to_pitch;
+use crate::dsp::{lpc, pitch};
+use crate::engine::content::{Audio, Registers, Sample};
+use crate::formats::audio::{self, Encoded, Progress};
+use crate::formats::preset::{Colours, Register, Text};
+use crate::formats::scala::{self, Mapping, Scale};
+use crate::formats::{file, picture, text, wavetable};
+use crate::patch::{Generator, Master, Patch, Reverb, Src};
+
+/// Only this much of a recording is used to learn a body.
+const BODY_SECONDS: f32 = 30.0;
+/// Bounds the state that an impulse response takes: 10 s at 192 kHz.
+const MAX_IMPULSE_FRAMES: usize = 1_920_000;
+
+/// The quick half of a load. If it fails, it leaves the sound as it was.
+pub type Change = Box<dyn FnOnce(&mut Sound) -> Result<()> + Send>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Destination {
+    Table {
+        source: usize,
+        frame_size: Option<usize>,
+    },
+    /// Replaces all the source's zones.
+    Sample {
+        source: usize,
+    },
+    /// Adds a zone. Without an area, it reaches half-way to its neighbours.
+    Zone {
+        source: usize,
+        area: Option<Area>,
+    },
+    /// Stands in for a missing sample with the same content.
+    Relink,
+    Body,
+    Reverb,
+    Colour,
+    Scale,
+    Mapping,
+    Preset,
+}
+
+impl Destination {
+    /// The slot with this name on the command line.
+    pub fn named(slot: &str, patch: &Patch) -> Result<Self> {
+        Ok(match (slot.to_lowercase().as_str(), super::source_named(slot)) {
+            (_, Ok(source)) => match patch.choice(Src::Engine.of(source)) {
+                Generator::Table => Self::Table { source, frame_size: None },
+                Generator::Sample | Generator::Grain => Self::Sample { source },
+                Generator::String => bail!(
+                    "a string plays no file; use `body` for its body, or set `{slot}_engine` to `table`, `sample` or `grain`"
+                ),
+            },
+            ("body", _) => Self::Body,
+            ("reverb", _) => Self::Reverb,
+            ("colour" | "color", _) => Self::Colour,
+            ("scl", _) => Self::Scale,
+            ("kbm", _) => Self::Mapping,
+            _ => bail!(
+                "`{}` is not a slot; use a, b, body, reverb, colour, scl or kbm",
+                slot.escape_debug()
+            ),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub struct Request {
+    pub destination: Destination,
+    pub path: PathBuf,
+}
+
+fn change(apply: impl FnOnce(&mut Sound) + Send + 'static) -> Result<Change> {
+    Ok(Box::new(|sound| {
+        apply(sound);
+        Ok(())
+    }))
+}
+
+impl Request {
+    pub fn read(&self, progress: &Progress) -> Result<Change> {
+        let (path, name) = (self.path.as_path(), file::name(&self.path));
+        let recording = |bytes: Vec<u8>| {
+            audio::decode(&Encoded(Arc::new(bytes)), progress).map(|recording| recording.audio)
+        };
+        match self.destination {
+            Destination::Table { source, frame_size } => {
+                let table = file::read(path, wavetable::MAX_BYTES, |bytes| {
+                    UserTable::new(name, wavetable::import(bytes, frame_size)?)
+                })?;
+                change(move |sound| {
+                    sound.assets.sources[source].table = Some(table);
+                    sound.patch.select(Src::Table.of(source), "user");
+                    sound.patch.set(Src::On.of(source), 1.0);
+                })
+            }
+            Destination::Sample { source } => {
+                let zone = ZoneFile::read(path, Area::default(), progress)?;
+                change(move |sound| sound.use_sample(source, zone))
+            }
+            Destination::Zone { source, area } => {
+                let zone = ZoneFile::read(path, area.unwrap_or_default(), progress)?;
+                Ok(Box::new(move |sound| sound.add_zone(source, zone, area.is_none())))
+            }
+            Destination::Relink => {
+                let (found, shown) =
+                    (ZoneFile::read(path, Area::default(), progress)?, file::shown(path));
+                Ok(Box::new(move |sound| {
+                    let zones =
+                        sound.assets.sources.iter_mut().flat_map(|source| &mut source.zones);
+                    ensure!(
+                        zones.fold(false, |any, zone| any | zone.relink(&found)),
+                        "{shown}: its content is not that of a missing sample"
+                    );
+                    Ok(())
+                }))
+            }
+            Destination::Body => {
+                let register = file::read(path, audio::MAX_BYTES, |bytes| {
+                    learn_body(name, &recording(bytes)?)
+                })?;
+                change(move |sound| sound.add_register(register))
+            }
+            Destination::Reverb => {
+                let impulse =
+                    file::read(path, audio::MAX_BYTES, |bytes| impulse(recording(bytes)?))?;
+                change(move |sound| sound.use_impulse(name, impulse))
+            }
+            Destination::Colour => {
+                let frames =
+                    file::read(path, picture::MAX_BYTES, |bytes| picture::decode(&bytes))?.0;
+                change(move |sound| sound.assets.colours = Some(Arc::new(Colours { name, frames })))
+            }
+            Destination::Scale | Destination::Mapping => self.read_tuning(name),
+            Destination::Preset => {
+                let preset = Sound::open(path)?;
+                change(move |sound| *sound = preset)
+            }
+        }
+    }
+
+    fn read_tuning(&self, name: String) -> Result<Change> {
+        let (is_scale, shown) = (self.destination == Destination::Scale, file::shown(&self.path));
+        let text = file::read(&self.path, scala::MAX_BYTES, |bytes| {
+            let text = text::decode(&bytes);
+            if is_scale { Scale::parse(&text).map(drop) } else { Mapping::parse(&text).map(drop) }?;
+            Ok(Some(Text { name, text }))
+        })?;
+        Ok(Box::new(move |sound| {
+            let Tuning { scl, kbm, .. } = sound.assets.tuning.clone();
+            sound.assets.tuning =
+                if is_scale { Tuning::new(text, kbm) } else { Tuning::new(scl, text) }
+                    .context(shown)?;
+            sound.patch.select(Master::Tuning, "scala");
+            Ok(())
+        }))
+    }
+}
+
+/// The pitch of a recording on the MIDI scale.
+fn pitch_of(audio: &Audio) -> Option<f32> {
+    let start: Vec<f32> = audio.mono().take((2.0 * audio.rate) as usize).collect();
+    pitch::period(&start, audio.rate.into())
+        .map(|period| hz_to_pitch(f64::from(audio.rate) / period))
+}
+
+fn learn_body(name: String, audio: &Audio) -> Result<Register> {
+    let samples: Vec<f32> = audio.mono().take((BODY_SECONDS * audio.rate) as usize).collect();
+    let body = lpc::learn(&samples, audio.rate.into())
+        .context("it is too short or too quiet to learn a body from")?;
+    let modes = body
+        .modes
+        .iter()
+        .map(|mode| [mode.hz, mode.bandwidth_hz, mode.weight.re, mode.weight.im])
+        .collect();
+    Ok(Register { name, pitch: pitch_of(audio).unwrap_or(60.0), direct: body.direct, modes })
+}
+
+pub(super) fn impulse(mut audio: Audio) -> Result<Sample> {
+    let longest = (Reverb::Length.of(0).spec().max as f32 * 0.001 * audio.rate) as usize;
+    audio.channels.iter_mut().for_each(|channel| {
+        *channel = channel[..channel.len().min(longest).min(MAX_IMPULSE_FRAMES)].to_vec()
+    });
+    let sample = Sample::new(audio);
+    ensure!(sample.energy > 1e-10, "it is silent");
+    Ok(sample)
+}
+
+impl Sound {
+    /// The file's root and loop go to the parameters, where they can be changed.
+    fn use_sample(&mut self, source: usize, zone: ZoneFile) {
+        let mut set = |parameter: Src, value: f64| self.patch.set(parameter.of(source), value);
+        set(Src::On, 1.0);
+        if let Some(decoded) = &zone.decoded {
+            decoded.root.into_iter().for_each(|root| set(Src::Root, root.into()));
+            if let Some((ends, alternates)) = decoded.repeat {
+                let [start, end] =
+                    ends.map(|end| 100.0 * end as f64 / decoded.sample.audio.len() as f64);
+                // Whoever set the loop made it seamless.
+                for (parameter, value) in [
+                    (Src::LoopStart, start),
+                    (Src::LoopEnd, end),
+                    (Src::LoopFade, 0.0),
+                    (Src::Loop, 1.0 + f64::from(alternates)),
+                ] {
+                    set(parameter, value);
+                }
+            }
+        }
+        self.assets.sources[source].zones = vec![zone];
+    }
+
+    fn add_zone(&mut self, source: usize, mut zone: ZoneFile, share_keys: bool) -> Result<()> {
+        let (zones, source_root) =
+            (&mut self.assets.sources[source].zones, self.patch[Src::Root.of(source)] as u8);
+        ensure!(zones.len() < ZoneFile::MAX, "a source holds at most {} zones", ZoneFile::MAX);
+        let heard = || {
+            zone.decoded.as_ref().and_then(|decoded| {
+                decoded.root.or_else(|| {
+                    Some(pitch_of(&decoded.sample.audio)?.round().clamp(0.0, 127.0) as u8)
+                })
+            })
+        };
+        let root = zone.area.root.or_else(heard).unwrap_or(source_root);
+        zone.area.root = Some(root);
+        if share_keys {
+            for other in zones.iter_mut() {
+                let (other_root, keys) =
+                    (other.area.root.unwrap_or(source_root), &mut other.area.keys);
+                let middle = other_root.midpoint(root);
+                if other_root < root {
+                    (keys[1], zone.area.keys[0]) =
+                        (keys[1].min(middle), zone.area.keys[0].max(middle + 1));
+                } else if other_root > root {
+                    (keys[0], zone.area.keys[1]) =
+                        (keys[0].max(middle + 1), zone.area.keys[1].min(middle));
+                }
+            }
+        }
+        zones.push(zone);
+        self.patch.set(Src::On.of(source), 1.0);
+        if matches!(self.patch.choice(Src::Engine.of(source)), Generator::Table | Generator::String)
+        {
+            self.patch.select(Src::Engine.of(source), "sample");
+        }
+        Ok(())
+    }
+
+    /// A recording replaces the register at its own pitch, or the nearest once all are taken.
+    fn add_register(&mut self, register: Register) {
+        let body = &mut self.assets.body;
+        body.sort_by(|a, b| {
+            (b.pitch - register.pitch).abs().total_cmp(&(a.pitch - register.pitch).abs())
+        });
+        let full = body.len() >= Registers::MAX;
+        body.pop_if(|nearest| full || (nearest.pitch - register.pitch).abs() < 0.5);
+        body.push(register);
+        body.sort_by(|a, b| a.pitch.total_cmp(&b.pitch));
+        (0..Src::COPIES).for_each(|source| self.patch.select(Src::Body.of(source), "user"));
+    }
+
+    /// The response is first heard as it was recorded.
+    fn use_impulse(&mut self, name: String, impulse: Sample) {
+        let length_ms = (1000.0 * f64::from(impulse.audio.seconds())).ceil();
+        for (parameter, value) in [
+            (Reverb::On, 1.0),
+            (Reverb::Length, length_ms),
+            (Reverb::Damping, 0.0),
+            (Reverb::PreDelay, 0.0),
+        ] {
+            self.patch.set(parameter, value);
+        }
+        self.patch.select(Reverb::Room, "user");
+        self.assets.impulse = Some((name, Arc::new(impulse)));
+    }
+}

@@ -1,0 +1,120 @@
+//! A whole sound: parameters, and the files and drawings that go with them.
+
+mod assets;
+mod document;
+mod generators;
+pub mod library;
+mod load;
+pub mod randomise;
+mod samples;
+mod tables;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+pub use assets::{Assets, Info, Tuning};
+pub use document::stored_value;
+pub use load::{Change, Destination, Request};
+pub use samples::{Area, ZoneFile};
+pub use tables::{Drawing, UserTable};
+
+use crate::formats::audio::Progress;
+use crate::formats::preset::{self, Document};
+use crate::formats::{file, text};
+use crate::patch::{Id, Patch, closest};
+use crate::wavetable::drawn::Drawn;
+
+/// Everything that a preset holds. The default is the initial patch, a clean saw.
+#[derive(Clone, Default)]
+pub struct Sound {
+    pub(crate) patch: Patch,
+    pub(crate) assets: Assets,
+}
+
+/// The parameter with this id, or an error that suggests one.
+pub(crate) fn parameter(id: &str) -> Result<Id> {
+    Id::named(id).ok_or_else(|| match closest(id, Id::all().map(|id| id.spec().id.as_str())) {
+        Some(meant) => {
+            anyhow!("there is no parameter `{}`; did you mean `{meant}`?", id.escape_debug())
+        }
+        None => {
+            anyhow!("there is no parameter `{}`; `sequency params` lists them", id.escape_debug())
+        }
+    })
+}
+
+/// The source that `a` or `b` names.
+pub(crate) fn source_named(name: &str) -> Result<usize> {
+    ["a", "b"]
+        .iter()
+        .position(|source| name.eq_ignore_ascii_case(source))
+        .with_context(|| format!("`{}` is not a source; use `a` or `b`", name.escape_debug()))
+}
+
+impl Sound {
+    /// Opens a preset file, or else the factory or user preset of that name.
+    pub fn preset(name_or_file: impl AsRef<Path>) -> Result<Self> {
+        let path = name_or_file.as_ref();
+        let is_path = file::extension(path) == preset::EXTENSION
+            || file::extension(path) == "json"
+            || path.components().count() > 1;
+        if path.is_file() {
+            return Self::open(path);
+        }
+        library::Library::users()
+            .find(&path.to_string_lossy())
+            .or_else(|unknown| if is_path { Self::open(path) } else { Err(unknown) })
+    }
+
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let mut sound = file::read(path, preset::MAX_BYTES, |bytes| {
+            Self::from_document(Document::parse(&text::decode(&bytes))?)
+        })?;
+        // People rename presets in the file manager.
+        sound.assets.info.name = library::name_of(path);
+        Ok(sound)
+    }
+
+    /// Writes a preset file, replacing any that is there.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let document = Document { name: library::name_of(path.as_ref()), ..self.to_document() };
+        file::write(path.as_ref(), document.to_json().as_bytes())
+    }
+
+    /// Sets a parameter or a drawing from text, as `sequency render --set` does.
+    pub fn set(&mut self, id: &str, value: &str) -> Result<()> {
+        let drawing = id
+            .split_once('_')
+            .and_then(|(source, name)| Some((source_named(source).ok()?, Drawn::named(name)?)));
+        if let Some((source, drawn)) = drawing {
+            let values: Option<Vec<f32>> =
+                value.split(',').map(|value| value.trim().parse().ok()).collect();
+            let values = values.with_context(|| {
+                format!("`{id}` takes numbers from -1 to 1, with commas between them")
+            })?;
+            self.assets.sources[source].drawings[drawn as usize] =
+                Some(Drawing::new(drawn, values).with_context(|| format!("`{id}`"))?);
+        } else {
+            let id = parameter(id)?;
+            self.patch.set(id, id.spec().parse(value)?);
+        }
+        Ok(())
+    }
+
+    /// Loads a file into a slot and selects it, as `sequency render --load` does.
+    pub fn load(&mut self, slot: &str, path: impl AsRef<Path>) -> Result<()> {
+        let request = Request {
+            destination: Destination::named(slot, &self.patch)?,
+            path: path.as_ref().into(),
+        };
+        request.read(&Progress::default())?(self)
+    }
+
+    /// Fails if a sample that is kept by path was not found.
+    pub(crate) fn check_samples(&self) -> Result<()> {
+        let missing = self.assets.missing_samples();
+        ensure!(missing.is_empty(), "{}", missing.join("; "));
+        Ok(())
+    }
+}

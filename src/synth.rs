@@ -1,0 +1,68 @@
+//! The engine without a host.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+
+use crate::dsp::simd;
+use crate::engine::{Content, Engine, Event, Machine, SAMPLE_RATES};
+use crate::patch::{ControllerMap, Master};
+use crate::sound::{self, Sound};
+
+/// Plays a [`Sound`] from MIDI. It makes the very same samples as the plugin.
+pub struct Synth {
+    pub(crate) engine: Box<Engine>,
+    controllers: ControllerMap,
+    /// Keeps the engine from ever holding the last reference.
+    _content: Arc<Content>,
+}
+
+impl Synth {
+    /// A silent instrument at a sample rate from 1 to 768 kHz.
+    pub fn new(sound: &Sound, sample_rate: f32) -> Result<Self> {
+        ensure!(
+            SAMPLE_RATES.contains(&sample_rate),
+            "a sample rate of {sample_rate} Hz is outside {} to {} Hz",
+            SAMPLE_RATES.start(),
+            SAMPLE_RATES.end()
+        );
+        let (machine, content) = (
+            Machine { level: simd::chosen_level(), rate: sample_rate },
+            Arc::new(sound.assets.content()),
+        );
+        Ok(Self {
+            engine: Box::new(Engine::new(machine, &sound.patch, content.clone())),
+            controllers: ControllerMap::default(),
+            _content: content,
+        })
+    }
+
+    /// Acts on a MIDI channel message at the next sample. Pad a two-byte message with zero.
+    pub fn midi(&mut self, message: [u8; 3]) {
+        let Some(event) = Event::from_midi(message) else { return };
+        if let Event::Controller { number, value, .. } = event
+            && let Some(id) =
+                self.controllers.target(number, self.engine.patch().is_on(Master::MidiMap))
+        {
+            self.engine.set_position(id, value);
+        }
+        self.engine.handle(event);
+    }
+
+    /// Moves a parameter as automation would. The value is text, as for [`Sound::set`].
+    pub fn set(&mut self, id: &str, value: &str) -> Result<()> {
+        let id = sound::parameter(id)?;
+        self.engine.set_position(id, id.spec().position(id.spec().parse(value)?));
+        Ok(())
+    }
+
+    /// Fills both channels, as far as the shorter goes. It neither allocates nor blocks.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.engine.process([left, right], &[]);
+    }
+
+    /// Whether all sound has died away.
+    pub fn is_idle(&self) -> bool {
+        self.engine.is_idle()
+    }
+}
