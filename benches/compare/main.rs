@@ -1,0 +1,69 @@
+//! Measures the built plugin beside FluidSynth and Vital. Run it with `cargo xtask compare`.
+//!
+//! Words after `--` pick sections by name. A full run rewrites the figures in `docs/performance.md`.
+
+#[path = "../../tests/suite/support/mod.rs"]
+#[expect(dead_code, unused_imports, reason = "the tests use more of it")]
+mod support;
+
+mod cpu;
+mod fluidsynth;
+mod loading;
+mod plugin;
+mod purity;
+mod report;
+mod vital;
+
+use report::Report;
+
+fn main() {
+    let words: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if words == [loading::CHILD] {
+        return loading::start_instances();
+    }
+    let sections: [(&str, fn(&mut Report)); _] = [
+        ("voices", cpu::voices),
+        ("vital", cpu::beside_vital),
+        ("heavy", cpu::heavy_patches),
+        ("blocks", cpu::small_blocks),
+        ("scaling", cpu::scaling),
+        ("purity", purity::spurs),
+        ("startup", loading::startup),
+        ("files", loading::files),
+    ];
+    let mut report = Report::default();
+    sections
+        .iter()
+        .filter(|(name, _)| words.is_empty() || words.iter().any(|word| word == name))
+        .for_each(|(_, section)| section(&mut report));
+    if words.is_empty() {
+        report.publish();
+    }
+}
+
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    percentile(values, 0.5)
+}
+
+fn percentile(values: impl IntoIterator<Item = f64>, part: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[(values.len() as f64 * part) as usize]
+}
+
+/// The CPU time of some work, in seconds.
+fn cpu_time(work: impl FnOnce()) -> f64 {
+    let start = cpu_time::ThreadTime::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// Runs the contestants in turn, so that they share whatever else the machine is doing, and
+/// returns the median of each.
+fn race<const N: usize>(mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+    const ROUNDS: usize = 9;
+    let rounds: Vec<[f64; N]> =
+        (0..ROUNDS).map(|_| contestants.each_mut().map(|run| run())).collect();
+    std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])))
+}

@@ -1,0 +1,198 @@
+//! Seeded abuse of the CLAP plugin, with every allocation on the audio thread counted.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use clack_host::events::event_types::*;
+use clack_host::prelude::*;
+
+use crate::support::clap::*;
+use crate::support::*;
+
+thread_local! {
+    /// This thread's calls to the allocator, and the bytes it holds.
+    static CALLS: Cell<u64> = const { Cell::new(0) };
+    static HELD: Cell<isize> = const { Cell::new(0) };
+    static MOST_HELD: Cell<isize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+fn count(bytes: isize) {
+    CALLS.set(CALLS.get() + 1);
+    HELD.set(HELD.get() + bytes);
+    MOST_HELD.set(MOST_HELD.get().max(HELD.get()));
+}
+
+// SAFETY: every call goes on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// The most that `work` holds at once, in bytes.
+pub fn peak_memory(work: impl FnOnce()) -> isize {
+    let before = HELD.get();
+    MOST_HELD.set(before);
+    work();
+    MOST_HELD.get() - before
+}
+
+/// Factory sounds, and one with every kind of file in it.
+fn states() -> Vec<Vec<u8>> {
+    let stereo = Wav::stereo(&tone(200.0, 96_000.0, 0.3), &Dice(1).noise(28_800), 96_000).bytes();
+    let files = [
+        ("a", Wav::table(Dice(2).noise(600), 200).bytes()),
+        ("b", stereo.clone()),
+        ("body", stereo.clone()),
+        ("reverb", stereo),
+        ("scl", b"\n2\n7/5\n3".into()),
+    ];
+    let full =
+        files.into_iter().fold(sound("b_engine=sample b_loop=pingpong"), |sound, (slot, bytes)| {
+            loaded(sound, slot, bytes)
+        });
+    let names = Folder::new().run("presets");
+    let factory = names.lines().map(|name| sequency::Sound::preset(name).unwrap());
+    std::iter::repeat_n(full, 20)
+        .chain(factory)
+        .map(|sound| state_of(&preset_text(&sound)))
+        .collect()
+}
+
+fn random_events(
+    dice: &mut Dice,
+    parameters: &[(ClapId, f64)],
+    len: usize,
+    events: &mut EventBuffer,
+) {
+    let mut times: Vec<u32> = (0..dice.below(24)).map(|_| dice.below(len) as u32).collect();
+    times.sort_unstable();
+    for time in times {
+        let (channel, key, byte) =
+            (dice.below(3) as u8, dice.below(128) as u8, dice.below(128) as u8);
+        let (note, (id, max)) = (
+            Pckn::new(0u16, u16::from(channel), u16::from(key), dice.below(8) as u32),
+            parameters[dice.below(parameters.len())],
+        );
+        let value = [0.0, 1.0, dice.unit(), dice.unit()][dice.below(4)] * max;
+        match dice.below(16) {
+            0 | 1 => events.push(&NoteOnEvent::new(time, note, dice.unit())),
+            2 => events.push(&MidiEvent::new(time, 0, [0x90 | channel, key, byte])),
+            3 => events.push(&NoteOffEvent::new(time, note, 0.0)),
+            4 => events.push(&MidiEvent::new(
+                time,
+                0,
+                [[0xa0, 0xb0, 0xb0, 0xd0, 0xe0][dice.below(5)] | channel, key, byte],
+            )),
+            5 => events.push(&MidiEvent::new(
+                time,
+                0,
+                [0xb0 | channel, [1, 64, 66, 123][dice.below(4)], byte],
+            )),
+            6 => events.push(&NoteExpressionEvent::new(
+                time,
+                note,
+                NoteExpressionType::Tuning,
+                240.0 * dice.unit() - 120.0,
+            )),
+            7 if max == 1.0 => events.push(&ParamModEvent::new(time, id, note, dice.unit() - 0.5)),
+            _ => events.push(&ParamValueEvent::new(
+                time,
+                id,
+                Pckn::match_all(),
+                if max > 1.0 { value.round() } else { value },
+            )),
+        }
+    }
+}
+
+/// Abuses one instance for about `seconds` of audio.
+fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
+    let (mut dice, mut host) = (Dice(seed), Host::new(&linked(), RATE));
+    let mut parameters: Vec<(ClapId, f64)> = host.parameters.values().copied().collect();
+    parameters.sort_by_key(|parameter| parameter.0.get());
+    let (mut events, mut buffers, mut played) =
+        (EventBuffer::new(), [(); 4].map(|()| vec![0.0f32; 8192]), 0.0);
+    while played < seconds {
+        match dice.below(200) {
+            0 => host.activate(
+                [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 384_000.0][dice.below(6)],
+            ),
+            1..=3 => assert!(host.load(&states[dice.below(states.len())])),
+            _ => host.instance.call_on_main_thread_callback(),
+        }
+        let len =
+            [0, 1, 64, 8192, dice.below(100), dice.below(600), dice.below(2000)][dice.below(7)];
+        events.clear();
+        random_events(&mut dice, &parameters, len, &mut events);
+        buffers[2][..len].copy_from_slice(&dice.noise(len));
+        let [left, right, input_left, input_right] =
+            buffers.each_mut().map(|buffer| &mut buffer[..len]);
+        let calls = CALLS.get();
+        if dice.below(300) == 0 {
+            host.audio().inner.reset();
+        }
+        host.audio().process(&events, Some([input_left, input_right]), [left, right]);
+        // A panic allocates too, so this also sees one that the plugin has caught.
+        assert_eq!(CALLS.get(), calls, "seed {seed} allocated after {played} s");
+        // 128 voices at full gain through two resonances could reach this.
+        assert_below(peak(left).max(peak(right)), 1e5, (seed, played));
+        played += len as f64 / host.audio().rate;
+    }
+
+    host.load_sound(&sound(""));
+    let lift: Vec<_> = (0..16)
+        .flat_map(|channel| {
+            [cc(64, 0), cc(66, 0), cc(123, 0)].map(|step| (0.0, step.channel(channel)))
+        })
+        .collect();
+    assert_eq!(
+        peak(host.play(&lift, 0.6, 8192).part(0.5, 0.6)),
+        0.0,
+        "seed {seed} left a note sounding"
+    );
+}
+
+#[test]
+fn instances_on_several_threads_survive_abuse_without_allocating() {
+    let seconds =
+        std::env::var("SEQUENCY_STRESS_SECONDS").map_or(8.0, |seconds| seconds.parse().unwrap());
+    let states = &states();
+    std::thread::scope(|scope| {
+        (1..=4).for_each(|seed| drop(scope.spawn(move || abuse(seed, seconds, states))))
+    });
+}
+
+#[test]
+fn memory_does_not_grow_with_the_length_of_play() {
+    let states = states();
+    let mut host = Host::new(&linked(), RATE);
+    let mut round = || {
+        for state in &states[19..24] {
+            host.load(state);
+            host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
+        }
+        HELD.get()
+    };
+    let held = [(); 6].map(|()| round());
+    assert!(held[5] <= held[2], "{held:?}");
+}

@@ -1,0 +1,259 @@
+//! The plugin in clack-host.
+
+use std::collections::HashMap;
+use std::ffi::CString;
+use std::path::PathBuf;
+
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_host::events::event_types::*;
+use clack_host::prelude::*;
+
+use super::{Script, Step, Take};
+
+pub struct Idle;
+
+impl SharedHandler<'_> for Idle {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl HostHandlers for Idle {
+    type Shared<'a> = Self;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+}
+
+/// The bundle in `SEQUENCY_BUNDLES`, or else the library that Cargo built beside this program.
+pub fn built() -> PluginEntry {
+    let library = || {
+        std::env::current_exe().unwrap().with_file_name(format!(
+            "{}sequency{}",
+            std::env::consts::DLL_PREFIX,
+            std::env::consts::DLL_SUFFIX
+        ))
+    };
+    let path = std::env::var_os("SEQUENCY_BUNDLES")
+        .map_or_else(library, |folder| PathBuf::from(folder).join("Sequency.clap"));
+    // SAFETY: it is our own plugin.
+    unsafe { PluginEntry::load(path) }.unwrap()
+}
+
+/// The plugin that is linked into this program, and so uses its allocator.
+pub fn linked() -> PluginEntry {
+    unsafe extern "C" {
+        static clap_entry: clack_host::entry::EntryDescriptor;
+    }
+    // The framework installs a panic hook, which would hide the messages of failing tests.
+    let hook = std::panic::take_hook();
+    // SAFETY: the library defines this symbol as a CLAP entry.
+    let entry = unsafe { PluginEntry::load_from_raw(&clap_entry, c"linked") }.unwrap();
+    std::panic::set_hook(hook);
+    entry
+}
+
+/// The audio thread's half of an instance.
+pub struct Processor {
+    pub inner: StartedPluginAudioProcessor<Idle>,
+    ports: [AudioPorts; 2],
+    pub output_events: EventBuffer,
+    pub transport: Option<TransportEvent>,
+    pub rate: f64,
+}
+
+impl Processor {
+    /// With no side-chain the host passes no input ports at all.
+    pub fn process(
+        &mut self,
+        events: &EventBuffer,
+        side_chain: Option<[&mut [f32]; 2]>,
+        output: [&mut [f32]; 2],
+    ) {
+        let [input_ports, output_ports] = &mut self.ports;
+        let port = |channels: [_; 2]| AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_input_only(
+                channels.into_iter().map(InputChannel::variable::<[f32]>),
+            ),
+        };
+        let inputs = side_chain.map_or(InputAudioBuffers::empty(), |channels| {
+            input_ports.with_input_buffers([port(channels)])
+        });
+        let mut outputs = output_ports.with_output_buffers([AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_output_only(output.into_iter()),
+        }]);
+        self.output_events.clear();
+        self.inner
+            .process(
+                &inputs,
+                &mut outputs,
+                &events.as_input(),
+                &mut self.output_events.as_output(),
+                None,
+                self.transport.as_ref(),
+            )
+            .unwrap();
+    }
+}
+
+pub struct Host {
+    pub processor: Option<Processor>,
+    pub instance: PluginInstance<Idle>,
+    /// By host name, with the largest value.
+    pub parameters: HashMap<String, (ClapId, f64)>,
+}
+
+impl Host {
+    pub fn new(entry: &PluginEntry, rate: f64) -> Self {
+        let info = HostInfo::new("Tests", "Sequency", "", "1").unwrap();
+        let mut instance =
+            PluginInstance::<Idle>::new(|_| Idle, |_| (), entry, c"org.sequency.sequency", &info)
+                .unwrap();
+        let handle = instance.plugin_handle();
+        let params: PluginParams = handle.get_extension().unwrap();
+        let describe = |index| {
+            params
+                .get_info(&handle, index, &mut ParamInfoBuffer::new())
+                .map(|info| (String::from_utf8_lossy(info.name).into(), (info.id, info.max_value)))
+        };
+        let parameters = (0..params.count(&handle)).filter_map(describe).collect();
+        let mut host = Self { processor: None, instance, parameters };
+        host.activate(rate);
+        host
+    }
+
+    pub fn activate(&mut self, rate: f64) {
+        self.deactivate();
+        let configuration = PluginAudioConfiguration {
+            sample_rate: rate,
+            min_frames_count: 1,
+            max_frames_count: 8192,
+        };
+        let inner =
+            self.instance.activate(|_, _| (), configuration).unwrap().start_processing().unwrap();
+        let ports = [AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1)];
+        self.processor = Some(Processor {
+            inner,
+            ports,
+            output_events: EventBuffer::with_capacity(4096),
+            transport: None,
+            rate,
+        });
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.inner.stop_processing());
+        }
+    }
+
+    pub fn audio(&mut self) -> &mut Processor {
+        self.processor.as_mut().unwrap()
+    }
+
+    /// The event that sets the parameter with this host name to typed text.
+    pub fn automation(&mut self, time: u32, name: &str, text: &str) -> ParamValueEvent {
+        let (handle, id) = (self.instance.plugin_handle(), self.parameters[name].0);
+        let value = handle.get_extension::<PluginParams>().unwrap().text_to_value(
+            &handle,
+            id,
+            &CString::new(text).unwrap(),
+        );
+        ParamValueEvent::new(time, id, Pckn::match_all(), value.unwrap())
+    }
+
+    pub fn shown(&mut self, name: &str) -> String {
+        let (handle, id) = (self.instance.plugin_handle(), self.parameters[name].0);
+        let params: PluginParams = handle.get_extension().unwrap();
+        String::from_utf8_lossy(
+            params
+                .value_to_text(&handle, id, params.get_value(&handle, id).unwrap(), &mut [0; 128])
+                .unwrap(),
+        )
+        .into()
+    }
+
+    pub fn save(&mut self) -> Vec<u8> {
+        let (handle, mut state) = (self.instance.plugin_handle(), Vec::new());
+        handle.get_extension::<PluginState>().unwrap().save(&handle, &mut state).unwrap();
+        state
+    }
+
+    /// Returns whether the plugin's wrapper accepted it.
+    pub fn load(&mut self, mut state: &[u8]) -> bool {
+        let handle = self.instance.plugin_handle();
+        let accepted =
+            handle.get_extension::<PluginState>().unwrap().load(&handle, &mut state).is_ok();
+        self.instance.call_on_main_thread_callback();
+        accepted
+    }
+
+    pub fn load_sound(&mut self, sound: &sequency::Sound) {
+        assert!(self.load(&state_of(&preset_text(sound))));
+    }
+
+    /// Runs one block that starts with these events.
+    pub fn run(&mut self, events: &[&UnknownEvent], len: usize) -> Take {
+        let mut buffer = EventBuffer::new();
+        events.iter().for_each(|event| buffer.push(*event));
+        let mut take =
+            Take { left: vec![0.0; len], right: vec![0.0; len], rate: self.audio().rate };
+        self.audio().process(&buffer, None, [&mut take.left, &mut take.right]);
+        take
+    }
+
+    /// Plays a script in which parameters go by their host names.
+    pub fn play(&mut self, script: &Script, seconds: f64, block: usize) -> Take {
+        let rate = self.audio().rate;
+        let len = (seconds * rate).round() as usize;
+        let mut take = Take { left: vec![0.0; len], right: vec![0.0; len], rate };
+        let mut steps =
+            script.iter().map(|(time, step)| ((time * rate).round() as usize, step)).peekable();
+        for (index, (left, right)) in
+            take.left.chunks_mut(block).zip(take.right.chunks_mut(block)).enumerate()
+        {
+            let mut events = EventBuffer::new();
+            while let Some((sample, step)) =
+                steps.next_if(|step| step.0 < index * block + left.len())
+            {
+                let time = (sample - index * block) as u32;
+                match step {
+                    Step::Midi(message) => events.push(&MidiEvent::new(time, 0, *message)),
+                    Step::Set(name, text) => events.push(&self.automation(time, name, text)),
+                }
+            }
+            self.audio().process(&events, None, [left, right]);
+        }
+        take
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+pub fn preset_text(sound: &sequency::Sound) -> String {
+    let folder = super::Folder::new();
+    sound.save(folder.path("Sound.sequency")).unwrap();
+    String::from_utf8(folder.read("Sound.sequency")).unwrap()
+}
+
+/// A preset inside the framework's envelope: its length, then JSON.
+pub fn state_of(preset: &str) -> Vec<u8> {
+    let json = serde_json::json!({ "params": {}, "fields": { "sequency": preset } }).to_string();
+    [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
+}
+
+/// The document inside a state.
+pub fn document_of(state: &[u8]) -> serde_json::Value {
+    serde_json::from_str(
+        serde_json::from_slice::<serde_json::Value>(&state[8..]).unwrap()["fields"]["sequency"]
+            .as_str()
+            .unwrap(),
+    )
+    .unwrap()
+}

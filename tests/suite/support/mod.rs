@@ -1,0 +1,55 @@
+//! What the tests and the benchmarks share.
+
+pub mod clap;
+pub mod files;
+pub mod measure;
+mod player;
+
+use std::path::PathBuf;
+
+pub use files::*;
+pub use measure::*;
+pub use player::*;
+
+/// A file among the public test data in `SEQUENCY_TEST_DATA`.
+pub fn outside(path: &str) -> PathBuf {
+    PathBuf::from(
+        std::env::var_os("SEQUENCY_TEST_DATA")
+            .expect("SEQUENCY_TEST_DATA names the folder of public test files"),
+    )
+    .join(path)
+}
+
+/// A small seeded generator (Knuth's MMIX).
+pub struct Dice(pub u64);
+
+impl Dice {
+    /// From 0 to 1.
+    pub fn unit(&mut self) -> f64 {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        (self.unit() * limit as f64) as usize
+    }
+
+    /// White noise from -1 to 1.
+    pub fn noise(&mut self, len: usize) -> Vec<f32> {
+        (0..len).map(|_| (2.0 * self.unit() - 1.0) as f32).collect()
+    }
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, tolerance: f64, what: impl std::fmt::Debug) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{what:?}: {value} is not within {tolerance} of {expected}"
+    );
+}
+
+#[track_caller]
+pub fn assert_below(value: f64, limit: f64, what: impl std::fmt::Debug) {
+    assert!(value <= limit, "{what:?}: {value} is above {limit}");
+}
