@@ -35,11 +35,20 @@ enum Command {
     Play(play::PlayArgs),
     /// Render a MIDI file to a WAV file
     Render(render::RenderArgs),
+    /// Render the demo piece
+    Demo {
+        /// The .wav file to write, or a .mid file for the notes themselves
+        #[arg(short, long, value_name = "FILE", default_value = "sequency-demo.wav")]
+        output: PathBuf,
+    },
     /// List the parameters
     Params {
         /// Print them as JSON
         #[arg(long)]
         json: bool,
+        /// Print them as the manual's reference page
+        #[arg(long, conflicts_with = "json")]
+        markdown: bool,
     },
     /// List the factory and user presets
     Presets,
@@ -142,7 +151,10 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Play(args) => play::play(&args),
         Command::Render(args) => render::render(&args),
-        Command::Params { json } => print(&if json { listing::json() } else { listing::table() }),
+        Command::Demo { output } => render::demo(&output),
+        Command::Params { json: true, .. } => print(&listing::json()),
+        Command::Params { markdown: true, .. } => print(&listing::markdown()),
+        Command::Params { .. } => print(&listing::table()),
         Command::Presets => print(
             &Library::users()
                 .entries()

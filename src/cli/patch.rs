@@ -23,6 +23,9 @@ pub struct PatchArgs {
     /// Nudge the starting sound at random
     #[arg(long, value_name = "SEED")]
     mutate: Option<u64>,
+    /// Route hue, saturation and lightness to the size, window and overlap of grains
+    #[arg(long)]
+    route_colour: bool,
     /// Set a parameter (see `sequency params`) or a drawing
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
@@ -122,6 +125,9 @@ impl PatchArgs {
         }
         // Settings come first, as they decide what a slot reads, and last, as they outrank what a file selects.
         self.apply_settings(&mut sound)?;
+        if self.route_colour {
+            sound.route_colour()?;
+        }
         let mut requests: Vec<Request> = self
             .relink
             .iter()

@@ -2,21 +2,22 @@
 
 use std::fs::File;
 use std::io::BufWriter;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::patch::{Bar, PatchArgs};
-use crate::Synth;
 use crate::dsp::math::gain_to_db;
 use crate::dsp::{BLOCK, sinc};
 use crate::engine::Transport;
 use crate::formats::audio::{self, Encoded, Progress};
 use crate::formats::file;
 use crate::formats::midi::{self, Message, Song};
+use crate::sound::library::Library;
+use crate::{Sound, Synth};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -174,36 +175,66 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     let input = input.transpose()?.map_or_else(Vec::new, |input| {
         sinc::resample(&input.audio.mono().collect::<Vec<_>>(), f64::from(input.audio.rate) / rate)
     });
-    let synth = Synth::new(&sound, args.rate as f32)?;
+    let job = Job { rate: args.rate, block: args.block as usize, format, tail: args.tail, input };
+    job.record(&song, &sound, &args.output)
+}
 
-    file::write_with(&args.output, |file| {
-        let sample_format =
-            if format == Format::F32 { SampleFormat::Float } else { SampleFormat::Int };
-        let spec = WavSpec {
-            channels: 2,
-            sample_rate: args.rate,
-            bits_per_sample: format.bits(),
-            sample_format,
-        };
-        let mut tape = Tape {
-            synth,
-            writer: WavWriter::new(BufWriter::with_capacity(1 << 16, file), spec).map_err(cause)?,
-            format,
-            input: &input,
-            buffers: std::array::from_fn(|_| vec![0.0; args.block as usize]),
-            written: 0,
-            peak: 0.0,
-            bar: Bar::new("Rendering".into()),
-            song_frames: (seconds * rate) as u64 + 1,
-        };
-        tape.play(&song, rate, args.tail)?;
-        drop(tape.bar);
-        if format != Format::F32 && tape.peak > 1.0 {
-            eprintln!(
-                "warning: the output clips, by {:.1} dB; lower `gain`, set `limiter_on` or use --format f32",
-                gain_to_db(tape.peak)
-            );
-        }
-        tape.writer.finalize().map_err(cause)
-    })
+/// Writes our demo piece, as sound or as its MIDI file.
+pub fn demo(output: &Path) -> Result<()> {
+    const DEMO: &[u8] = include_bytes!("../../assets/demo.mid");
+    if file::extension(output) == "mid" {
+        return file::write(output, DEMO);
+    }
+    let preset = Library::factory()
+        .find(|entry| entry.name == "Echo Pluck")
+        .context("the demo's preset is missing")?;
+    let job = Job { rate: 48_000, block: 256, format: Format::S24, tail: None, input: Vec::new() };
+    job.record(&Song::parse(DEMO)?, &preset.open()?, output)
+}
+
+struct Job {
+    rate: u32,
+    block: usize,
+    format: Format,
+    tail: Option<f64>,
+    /// The side-chain.
+    input: Vec<f32>,
+}
+
+impl Job {
+    fn record(&self, song: &Song, sound: &Sound, output: &Path) -> Result<()> {
+        let (synth, rate, format) =
+            (Synth::new(sound, self.rate as f32)?, f64::from(self.rate), self.format);
+        file::write_with(output, |file| {
+            let sample_format =
+                if format == Format::F32 { SampleFormat::Float } else { SampleFormat::Int };
+            let spec = WavSpec {
+                channels: 2,
+                sample_rate: self.rate,
+                bits_per_sample: format.bits(),
+                sample_format,
+            };
+            let mut tape = Tape {
+                synth,
+                writer: WavWriter::new(BufWriter::with_capacity(1 << 16, file), spec)
+                    .map_err(cause)?,
+                format,
+                input: &self.input,
+                buffers: std::array::from_fn(|_| vec![0.0; self.block]),
+                written: 0,
+                peak: 0.0,
+                bar: Bar::new("Rendering".into()),
+                song_frames: ((song.seconds() + self.tail.unwrap_or(0.0)) * rate) as u64 + 1,
+            };
+            tape.play(song, rate, self.tail)?;
+            drop(tape.bar);
+            if format != Format::F32 && tape.peak > 1.0 {
+                eprintln!(
+                    "warning: the output clips, by {:.1} dB; lower `gain`, set `limiter_on` or use --format f32",
+                    gain_to_db(tape.peak)
+                );
+            }
+            tape.writer.finalize().map_err(cause)
+        })
+    }
 }

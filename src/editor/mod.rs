@@ -1,1 +1,170 @@
-pub type Window = ();
+//! The editor. It lays everything out by hand on a grid, with widgets of its own.
+
+mod camera;
+mod controls;
+mod displays;
+mod file_dialog;
+mod footer;
+mod header;
+mod history;
+mod jobs;
+mod keyboard;
+mod layout;
+mod live;
+mod pages;
+mod session;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod view;
+mod window;
+
+use std::sync::Arc;
+
+use egui::{Align2, Event, Key, Modifiers, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
+use nice_plug::context::gui::GuiContext;
+
+pub use window::Window;
+
+use crate::params::{Monitor, Store};
+use crate::sound::library::Library;
+use keyboard::Keyboard;
+use layout::Cut;
+use live::Live;
+use pages::{Page, Pages};
+use session::Session;
+use view::View;
+
+pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 760.0);
+pub const MIN_SIZE: Vec2 = vec2(1120.0, 700.0);
+
+struct Editor {
+    session: Session,
+    live: Live,
+    page: Page,
+    pages: Pages,
+    keyboard: Keyboard,
+}
+
+impl Editor {
+    fn new(store: Arc<Store>, monitor: Monitor, library: Library) -> Self {
+        Self {
+            session: Session::new(store),
+            live: Live::new(monitor),
+            page: Page::Synth,
+            pages: Pages::new(library),
+            keyboard: Keyboard::default(),
+        }
+    }
+
+    fn open(&mut self, context: &egui::Context, host: GuiContext) {
+        theme::install(context);
+        self.session.connect(Some(host));
+        self.live.watch(true);
+    }
+
+    fn close(&mut self) {
+        self.keyboard.release_all(&mut self.live);
+        self.session.connect(None);
+        self.live.watch(false);
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        self.session.begin_frame(ui.ctx());
+        self.live.update(ui.ctx());
+        self.pages.update(&mut self.session);
+        if !ui.ctx().text_edit_focused() {
+            self.shortcuts(ui);
+        }
+        let window = ui.max_rect();
+        ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
+        // Only a host that forces a smaller window makes anything scroll.
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            let (mut rest, _) = ui.allocate_exact_size(
+                window.size().round().max(MIN_SIZE) - Vec2::splat(0.5),
+                Sense::hover(),
+            );
+            let mut view = View {
+                ui,
+                session: &mut self.session,
+                live: &mut self.live,
+                colour: theme::ACCENT,
+                scope: "",
+            };
+            rest = rest.shrink(layout::GAP);
+            header::show(&mut view, rest.cut_top(38.0), &mut self.page, &mut self.pages.presets);
+            let bottom = rest.cut_bottom(84.0);
+            self.pages.show(&mut view, rest, self.page);
+            footer::show(&mut view, bottom, &mut self.keyboard);
+            file_dialog::show(&mut view);
+            show_message(&mut view, rest);
+            resize_corner(&mut view, window);
+        });
+        self.session.end_frame(ui.ctx());
+    }
+
+    fn shortcuts(&mut self, ui: &mut Ui) {
+        let [redo, redo_too, undo] = [
+            (Modifiers::COMMAND | Modifiers::SHIFT, Key::Z),
+            (Modifiers::COMMAND, Key::Y),
+            (Modifiers::COMMAND, Key::Z),
+        ]
+        .map(|(modifiers, key)| ui.input_mut(|input| input.consume_key(modifiers, key)));
+        if undo || redo || redo_too {
+            self.session.travel(undo);
+        }
+        // The space bar belongs to the DAW, and must not also press the control in focus.
+        ui.input_mut(|input| {
+            input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
+        });
+        if self.session.is_standalone() {
+            self.keyboard.play_typed_keys(ui, &mut self.live);
+        }
+    }
+}
+
+/// Shows a load's progress or the last message, over the foot of the page.
+fn show_message(view: &mut View, page: Rect) {
+    let job = view.session.jobs.current();
+    if job.is_none() && view.session.message.is_none() {
+        return;
+    }
+    let area = egui::Area::new(view.id("message"))
+        .order(egui::Order::Foreground)
+        .pivot(Align2::CENTER_BOTTOM)
+        .fixed_pos(page.center_bottom() - vec2(0.0, 8.0));
+    area.show(view.ui.ctx(), |ui| {
+        let edge = if job.is_some() { theme::ACCENT } else { theme::ALERT };
+        egui::Frame::popup(ui.style()).stroke((1.0, edge)).inner_margin(10).show(ui, |ui| {
+            ui.set_max_width(640.0);
+            if let Some((title, part)) = job {
+                ui.label(title);
+                ui.add(egui::ProgressBar::new(part).desired_width(320.0).desired_height(6.0));
+            } else if let Some(message) = &view.session.message {
+                ui.label(message);
+                if ui.button("OK").clicked() {
+                    view.session.message = None;
+                }
+            }
+        });
+    });
+}
+
+fn resize_corner(view: &mut View, window: Rect) {
+    let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
+    let response = view
+        .sense(corner, "Resize", "Drag to resize the window.", Sense::DRAG)
+        .on_hover_cursor(egui::CursorIcon::ResizeNwSe);
+    for inset in [4.0, 8.0] {
+        view.line(
+            vec![window.max - vec2(inset + 2.0, 2.0), window.max - vec2(2.0, inset + 2.0)],
+            1.0,
+            theme::DIM,
+        );
+    }
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        view.ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(
+            (pointer - window.min + Vec2::splat(6.0)).max(MIN_SIZE),
+        ));
+    }
+}

@@ -31,6 +31,8 @@ pub struct Snapshot {
     pub modulators: Values,
     /// The time that pictures play by.
     pub seconds: f64,
+    /// The tremolo's cycles gone by.
+    pub tremolo: f64,
     /// The rest is of the newest voice.
     pub hz: f32,
     pub cutoff_hz: f32,
@@ -58,7 +60,8 @@ impl Engine {
                 });
             }
         }
-        (snapshot.modulators, snapshot.seconds) = (self.matrix.values, self.clocks.seconds);
+        (snapshot.modulators, snapshot.seconds, snapshot.tremolo) =
+            (self.matrix.values, self.clocks.seconds, self.clocks.tremolo);
         snapshot.live = sounding().next().map(|voice| {
             let [second, third] = &voice.modulators.envelopes;
             snapshot.envelopes = [voice.amp.progress(), second.progress(), third.progress()];

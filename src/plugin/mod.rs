@@ -86,10 +86,7 @@ impl Plugin for Sequency {
             .monitor
             .take()
             .filter(|_| STANDALONE.get().is_none_or(|standalone| standalone.with_editor))?;
-        {
-            drop(monitor);
-            None
-        }
+        Some(editor::Window::new(self.store.clone(), monitor))
     }
 
     /// The store restores the parameters from its own versioned document, or not at all.

@@ -12,6 +12,7 @@ use crate::engine::content::{Content, KeyMap, Picture, Registers, Sample, Source
 use crate::formats::preset::{Colours, Register, Text};
 use crate::formats::scala::{Mapping, Scale};
 use crate::patch::Macro;
+use crate::wavetable::drawn::Drawn;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Info {
@@ -39,6 +40,14 @@ pub struct SourceAssets {
     pub drawings: [Option<Drawing>; 3],
     pub table: Option<UserTable>,
     pub zones: Vec<ZoneFile>,
+}
+
+impl SourceAssets {
+    pub fn drawing(&self, drawn: Drawn) -> Vec<f32> {
+        self.drawings[drawn as usize]
+            .as_ref()
+            .map_or_else(|| drawn.initial(), |drawing| drawing.values().to_vec())
+    }
 }
 
 /// Scala files, and the frequencies they come to.

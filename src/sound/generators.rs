@@ -22,12 +22,6 @@ impl Sound {
         look(self.assets.content().sources[source].table(rig.table), rig)
     }
 
-    pub(crate) fn drawing(&self, source: usize, drawn: Drawn) -> Vec<f32> {
-        self.assets.sources[source].drawings[drawn as usize]
-            .as_ref()
-            .map_or_else(|| drawn.initial(), |drawing| drawing.values().to_vec())
-    }
-
     /// Every signal of the circuit that makes the frame nearest to the source's position.
     pub(crate) fn trace(&self, source: usize) -> Trace {
         self.with_table(source, |table, rig| {
@@ -35,7 +29,7 @@ impl Sound {
             let circuit = match TABLES[rig.table].origin {
                 Origin::Classic => classic_trace(frame, rig.wiring),
                 Origin::Drawn(drawn) => {
-                    drawn.trace(&self.drawing(source, drawn), frame, rig.wiring)
+                    drawn.trace(&self.assets.sources[source].drawing(drawn), frame, rig.wiring)
                 }
                 _ => None,
             };

@@ -79,7 +79,8 @@ pub struct Request {
     pub path: PathBuf,
 }
 
-fn change(apply: impl FnOnce(&mut Sound) + Send + 'static) -> Result<Change> {
+/// A change that cannot fail.
+pub fn change(apply: impl FnOnce(&mut Sound) + Send + 'static) -> Result<Change> {
     Ok(Box::new(|sound| {
         apply(sound);
         Ok(())

@@ -15,14 +15,14 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 pub use assets::{Assets, Info, Tuning};
 pub use document::stored_value;
-pub use load::{Change, Destination, Request};
+pub use load::{Change, Destination, Request, change};
 pub use samples::{Area, ZoneFile};
 pub use tables::{Drawing, UserTable};
 
 use crate::formats::audio::Progress;
 use crate::formats::preset::{self, Document};
 use crate::formats::{file, text};
-use crate::patch::{Id, Patch, closest};
+use crate::patch::{Generator, Id, Modulator, Patch, Src, closest};
 use crate::wavetable::drawn::Drawn;
 
 /// Everything that a preset holds. The default is the initial patch, a clean saw.
@@ -109,6 +109,34 @@ impl Sound {
             path: path.as_ref().into(),
         };
         request.read(&Progress::default())?(self)
+    }
+
+    /// Routes hue to the size of the grains, saturation to their window and lightness to their
+    /// overlap, in each granular source. If there is none, A becomes one.
+    pub(crate) fn route_colour(&mut self) -> Result<()> {
+        let is_granular = |&source: &usize| {
+            self.patch.is_on(Src::On.of(source))
+                && self.patch.choice::<Generator>(Src::Engine.of(source)) == Generator::Grain
+        };
+        let sources: Vec<usize> = (0..Src::COPIES).filter(is_granular).collect();
+        // Each target starts at one end of the stretch that its modulator covers.
+        let routes = [
+            (Modulator::Hue, Src::GrainSize, 8.0, 45.0),
+            (Modulator::Saturation, Src::GrainAttack, 50.0, -47.0),
+            (Modulator::Saturation, Src::GrainDecay, 50.0, 45.0),
+            (Modulator::Lightness, Src::GrainOverlap, -100.0, 32.0),
+        ];
+        for source in if sources.is_empty() { vec![0] } else { sources } {
+            self.patch.set(Src::On.of(source), 1.0);
+            self.patch.select(Src::Engine.of(source), "grain");
+            for (modulator, target, start, amount) in routes {
+                self.patch.set(target.of(source), start);
+                self.patch
+                    .connect(modulator, target.of(source), amount)
+                    .context("too few modulation slots are free")?;
+            }
+        }
+        Ok(())
     }
 
     /// Fails if a sample that is kept by path was not found.

@@ -65,6 +65,10 @@ impl UserTable {
         Ok(Self { name, frames, found_by, table, original })
     }
 
+    pub fn original(&self) -> &Arc<[f32]> {
+        &self.original
+    }
+
     pub fn with_frame_size(&self, size: usize) -> Result<Self> {
         let frames = Frames::new(self.original.clone(), size)?;
         Self::new(

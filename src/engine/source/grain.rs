@@ -71,14 +71,19 @@ pub struct Cloud {
     sample_len: f64,
 }
 
+/// The attack and the decay as they fit into a grain.
+pub fn grain_fades(fades: [f32; 2]) -> [f32; 2] {
+    let fades = fades.map(|fade| fade.max(0.005));
+    fades.map(|fade| fade / (fades[0] + fades[1]).max(1.0))
+}
+
 /// The part of a grain that fades in and the part that fades out.
 #[derive(Clone, Copy)]
 struct Window([f32; 2]);
 
 impl Window {
     fn new(part: &Part) -> Self {
-        let fades = [Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade).max(0.005));
-        Self(fades.map(|fade| fade / (fades[0] + fades[1]).max(1.0)))
+        Self(grain_fades([Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade))))
     }
 
     /// The mean of its square. That of a smoothstep is 13/35.

@@ -7,7 +7,7 @@ mod table;
 
 use std::ops::Index;
 
-pub use grain::GrainLoad;
+pub use grain::{GrainLoad, grain_fades};
 pub use string::line_len as string_line_len;
 pub use table::{TableRig, scan_window};
 

@@ -1,0 +1,153 @@
+//! Switches and selectors.
+
+use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, WidgetInfo, vec2};
+
+use crate::editor::layout;
+use crate::editor::theme;
+use crate::editor::view::{Icon, View};
+use crate::patch::{Id, Slot};
+
+/// A longer list is shown in columns.
+const MAX_MENU_ROWS: usize = 13;
+
+impl View<'_> {
+    fn toggled(&mut self, rect: Rect, id: Id) -> bool {
+        let response = self.control(rect, id, Role::Switch, Sense::click());
+        if response.clicked() {
+            self.session.set(id, f64::from(!self.patch().is_on(id)));
+        }
+        self.fill(rect, if response.hovered() { theme::RAISED } else { theme::WELL });
+        self.show_focus(&response);
+        self.patch().is_on(id)
+    }
+
+    pub fn switch(&mut self, rect: Rect, id: Id) {
+        let is_on = self.toggled(rect, id);
+        self.dot(
+            rect.left_center() + vec2(10.0, 0.0),
+            3.5,
+            if is_on { self.colour } else { theme::RAISED.lerp_to_gamma(theme::DIM, 0.2) },
+        );
+        self.text(
+            rect.with_min_x(rect.left() + 18.0),
+            Align2::LEFT_CENTER,
+            id.spec().label,
+            theme::font(11.0),
+            if is_on { theme::TEXT } else { theme::DIM },
+        );
+    }
+
+    pub fn power(&mut self, rect: Rect, id: Id) {
+        let colour =
+            if self.toggled(rect, id) { self.colour } else { theme::DIM.gamma_multiply(0.6) };
+        let centre = rect.center() + vec2(0.0, 0.5);
+        self.line(
+            (0..=16u8)
+                .map(|step| centre + 5.0 * Vec2::angled(-0.9 + 4.94 * f32::from(step) / 16.0))
+                .collect(),
+            1.6,
+            colour,
+        );
+        self.line(vec![centre - vec2(0.0, 6.5), centre - vec2(0.0, 1.0)], 1.6, colour);
+    }
+
+    /// A choice with a menu. It shows its label too if it is tall enough.
+    pub fn selector(&mut self, rect: Rect, id: Id) {
+        let response = self.control(rect, id, Role::ComboBox, Sense::click());
+        self.fill(rect, if response.hovered() { theme::RAISED } else { theme::WELL });
+        self.show_focus(&response);
+        let mut inner = Rect::from_min_max(rect.min + vec2(6.0, 2.0), rect.max - vec2(13.0, 2.0));
+        if rect.height() >= 30.0 {
+            inner.min.y = self
+                .text(inner, Align2::LEFT_TOP, id.spec().label, theme::font(9.5), theme::DIM)
+                .bottom();
+        }
+        let unset = self.shown(id) == "None";
+        self.text(
+            inner,
+            Align2::LEFT_CENTER,
+            &self.shown(id),
+            theme::font(11.5),
+            if unset { theme::DIM } else { theme::TEXT },
+        );
+        self.icon(rect.right_center() - vec2(8.0, 0.0), Icon::Down, self.colour);
+        self.options_menu(&response, id);
+    }
+
+    fn options_menu(&mut self, response: &Response, id: Id) {
+        let (options, current) = (id.spec().alternatives(), self.patch().count(id));
+        let mut chosen = None;
+        let mut grid = |ui: &mut egui::Ui, indices: &[usize]| {
+            let rows = indices.len().div_ceil(indices.len().div_ceil(MAX_MENU_ROWS));
+            ui.horizontal_top(|ui| {
+                for column in indices.chunks(rows) {
+                    ui.vertical(|ui| {
+                        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                        chosen = chosen.or(column
+                            .iter()
+                            .filter(|&&index| {
+                                ui.selectable_label(index == current, &options[index].label)
+                                    .clicked()
+                            })
+                            .last()
+                            .copied());
+                    });
+                }
+            });
+        };
+        Popup::menu(response).show(|ui| {
+            if !(0..Slot::COPIES).any(|slot| id == Slot::Target.of(slot)) {
+                return grid(ui, &(0..options.len()).collect::<Vec<_>>());
+            }
+            // The targets are too many for one list, so they go by group.
+            grid(ui, &[0]);
+            let targets: Vec<Id> = Id::all().filter(|id| id.spec().is_continuous()).collect();
+            let family = |id: &Id| {
+                id.spec().group.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ')
+            };
+            for group in targets.chunk_by(|a, b| family(a) == family(b)) {
+                ui.menu_button(family(&group[0]), |ui| {
+                    grid(ui, &group.iter().map(|id| id.as_target() as usize).collect::<Vec<_>>())
+                });
+            }
+        });
+        if let Some(index) = chosen {
+            self.session.set(id, index as f64);
+        }
+    }
+
+    /// A choice with all its options side by side.
+    pub fn segments(&mut self, rect: Rect, id: Id) {
+        let options = id.spec().alternatives();
+        let response = self.control(rect, id, Role::RadioGroup, Sense::click());
+        self.fill(rect, theme::WELL);
+        let widths: Vec<f32> =
+            options.iter().map(|option| 3.0 + option.label.len() as f32).collect();
+        for (index, (cell, option)) in
+            layout::columns(rect.shrink(2.0), 0.0, &widths).into_iter().zip(options).enumerate()
+        {
+            let (chosen, under_pointer) = (
+                index == self.patch().count(id),
+                response.hover_pos().is_some_and(|pointer| cell.x_range().contains(pointer.x)),
+            );
+            let label = self.ui.interact(cell, self.id((id, index)), Sense::hover());
+            label.widget_info(|| {
+                WidgetInfo::selected(Role::RadioButton, true, chosen, &option.label)
+            });
+            if chosen || under_pointer {
+                self.fill(cell, if chosen { self.colour.gamma_multiply(0.3) } else { theme::CARD });
+            }
+            self.text(
+                cell,
+                Align2::CENTER_CENTER,
+                &option.label,
+                theme::font(11.5),
+                if chosen { theme::TEXT } else { theme::DIM },
+            );
+            if under_pointer && response.clicked() {
+                self.session.set(id, index as f64);
+            }
+        }
+        self.show_focus(&response);
+    }
+}

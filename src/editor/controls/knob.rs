@@ -1,0 +1,145 @@
+//! Knobs and sliders.
+
+use std::f32::consts::PI;
+
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Role, Sense, Vec2, vec2};
+
+use crate::editor::theme;
+use crate::editor::view::View;
+use crate::patch::{Id, Slot};
+
+/// The mouse travel for a knob's whole range, in points.
+const TRAVEL: f32 = 200.0;
+
+fn direction(position: f32) -> Vec2 {
+    Vec2::angled(PI * (0.75 + 1.5 * position.clamp(0.0, 1.0)))
+}
+
+/// Where the lit part of a control starts: at zero if the range runs to both sides of it.
+fn origin(id: Id) -> f32 {
+    if id.spec().min == -id.spec().max { 0.5 } else { 0.0 }
+}
+
+impl View<'_> {
+    fn arc(&self, centre: Pos2, radius: f32, [from, to]: [f32; 2], width: f32, colour: Color32) {
+        let steps = ((to - from).abs() * 28.0).ceil() as usize;
+        let point = |step: usize| {
+            centre + radius * direction(from + (to - from) * step as f32 / steps as f32)
+        };
+        if steps > 0 {
+            self.line((0..=steps).map(point).collect(), width, colour);
+        }
+    }
+
+    /// The lowest and the highest position that modulation can bring a parameter to, and where it is now.
+    fn modulation(&self, id: Id) -> Option<([f32; 2], Option<f32>)> {
+        let (routes, position) = (self.routes_to(id), self.patch().position(id));
+        let reach = routes.iter().fold([position; 2], |[low, high], &(slot, source)| {
+            let amount = self.patch().part(Slot::Amount.of(slot));
+            let other_end = if source.is_bipolar() { -amount } else { 0.0 };
+            [low + amount.min(other_end), high + amount.max(other_end)]
+        });
+        (!routes.is_empty()).then(|| {
+            (
+                reach.map(|end| end.clamp(0.0, 1.0)),
+                self.live.snapshot.live.as_ref().map(|live| live.position(id)),
+            )
+        })
+    }
+
+    /// A drag moves the parameter, or with Alt the depth of its last route.
+    fn dragged(&mut self, rect: Rect, id: Id, travel: impl Fn(Vec2) -> f32) -> Response {
+        let response = self.control(rect, id, Role::Slider, Sense::click_and_drag());
+        if response.dragged_by(egui::PointerButton::Primary) {
+            let route =
+                self.routes_to(id).pop().filter(|_| self.ui.input(|input| input.modifiers.alt));
+            let travel = travel(response.drag_delta());
+            match route {
+                Some((slot, _)) => self.follow_drag(&response, Slot::Amount.of(slot), 0.5 * travel),
+                None => self.follow_drag(&response, id, travel),
+            }
+        }
+        self.show_focus(&response);
+        response
+    }
+
+    pub fn knob(&mut self, rect: Rect, id: Id) {
+        let response = self
+            .dragged(rect, id, |delta| (delta.x - delta.y) / TRAVEL)
+            .on_hover_cursor(CursorIcon::ResizeVertical);
+        let (active, position) =
+            (response.hovered() || response.dragged(), self.patch().position(id));
+        let (centre, radius) = (
+            rect.center() + vec2(0.0, 1.5),
+            ((rect.height() - 30.0).min(rect.width() - 12.0) / 2.0).min(24.0) - 2.0,
+        );
+        self.text(rect, Align2::CENTER_TOP, id.spec().label, theme::font(11.0), theme::TEXT);
+        self.text(
+            rect.expand2(vec2(3.0, 0.0)),
+            Align2::CENTER_BOTTOM,
+            &self.shown(id),
+            theme::font(10.5),
+            if active { theme::TEXT } else { theme::DIM },
+        );
+        self.arc(centre, radius, [0.0, 1.0], 3.0, theme::WELL);
+        self.arc(centre, radius, [origin(id), position], 3.0, self.colour);
+        self.dot(
+            centre,
+            radius - 4.0,
+            if active { theme::RAISED.lerp_to_gamma(Color32::WHITE, 0.1) } else { theme::RAISED },
+        );
+        self.line(
+            vec![
+                centre + 0.25 * radius * direction(position),
+                centre + (radius - 4.0) * direction(position),
+            ],
+            2.0,
+            theme::TEXT,
+        );
+        if let Some((reach, now)) = self.modulation(id) {
+            self.arc(centre, radius + 3.5, reach, 2.0, theme::MODULATION);
+            self.dot(
+                centre + (radius + 3.5) * direction(now.unwrap_or(position)),
+                2.4,
+                if now.is_some() { Color32::WHITE } else { theme::MODULATION },
+            );
+        }
+    }
+
+    pub fn slider(&mut self, rect: Rect, id: Id, label: &str) {
+        self.fill(rect, theme::WELL);
+        let x = |position: f32| rect.left() + position * rect.width();
+        let [from, to] = [origin(id), self.patch().position(id)].map(x);
+        self.fill(
+            Rect::from_x_y_ranges(from.min(to)..=from.max(to), rect.y_range()),
+            self.colour.gamma_multiply(0.36),
+        );
+        self.dragged(rect, id, |delta| (delta.x - delta.y) / rect.width().max(100.0))
+            .on_hover_cursor(CursorIcon::ResizeHorizontal);
+        let inner = rect.shrink2(vec2(6.0, 0.0));
+        let value = self.text(
+            inner,
+            if label.is_empty() { Align2::CENTER_CENTER } else { Align2::RIGHT_CENTER },
+            &self.shown(id),
+            theme::font(11.0),
+            theme::TEXT,
+        );
+        self.text(
+            inner.with_max_x(value.left() - 4.0),
+            Align2::LEFT_CENTER,
+            label,
+            theme::font(11.0),
+            theme::TEXT,
+        );
+        if let Some((reach, now)) = self.modulation(id) {
+            self.ui.painter().hline(
+                x(reach[0])..=x(reach[1]),
+                rect.bottom() - 1.0,
+                (2.0, theme::MODULATION),
+            );
+            now.into_iter().for_each(|now| {
+                self.dot(egui::pos2(x(now), rect.bottom() - 1.0), 2.4, Color32::WHITE)
+            });
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The controls that stand for parameters.
+
+mod choices;
+mod handling;
+mod knob;
+mod strip;
+
+pub use handling::label_of;
+pub use strip::{Group, STRIP_HEIGHT};

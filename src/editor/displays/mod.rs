@@ -1,0 +1,11 @@
+//! Pictures of what the engine holds and does. Most can be dragged.
+
+pub mod drawing;
+pub mod effects;
+pub mod frequency;
+pub mod modulators;
+pub mod sample;
+pub mod scope;
+pub mod string;
+pub mod table;
+pub mod zones;

@@ -1,0 +1,77 @@
+//! The string, and its body's response.
+
+use std::f32::consts::PI;
+
+use egui::{Align2, Rect};
+
+use super::frequency;
+use crate::dsp::math::hz_to_pitch;
+use crate::editor::keyboard::key_name;
+use crate::editor::layout::{Cut, point};
+use crate::editor::theme;
+use crate::editor::view::View;
+use crate::patch::{Body, Src};
+
+/// The string at moments through half a cycle, swinging as widely as it sounds.
+pub fn wire(view: &mut View, rect: Rect, source: usize) {
+    let mut inner = view.well(rect);
+    view.note(inner.cut_top(12.0), Align2::LEFT_TOP, "String, with the bridge on the left");
+    let (inner, pick) = (inner.shrink(8.0), view.heard().part(Src::Pick.of(source)));
+    let level =
+        view.live.snapshot.playheads[source].iter().map(|playhead| playhead.level).reduce(f32::max);
+    let displacement = |x: f32, moment: f32| {
+        let mode =
+            |k: f32| (k * PI * pick).sin() * (k * PI * x).sin() * (k * PI * moment).cos() / (k * k);
+        (1..=24u8).map(f32::from).map(mode).sum::<f32>() * 2.0 / (PI * PI * pick * (1.0 - pick))
+    };
+    let swing = 0.45 * level.map_or(0.7, f32::sqrt);
+    for moment in (0..=if level.is_some() { 8u8 } else { 0 }).rev() {
+        let points = (0..=100u8)
+            .map(|step| f32::from(step) / 100.0)
+            .map(|x| point(inner, x, 0.5 + swing * displacement(x, f32::from(moment) / 8.0)))
+            .collect();
+        if moment == 0 {
+            view.graph(inner, 0.5, points)
+        } else {
+            view.line(points, 1.0, view.colour.gamma_multiply(0.3))
+        }
+    }
+    for x in [0.0, 1.0] {
+        view.line(vec![point(inner, x, 0.38), point(inner, x, 0.62)], 4.0, theme::DIM);
+    }
+    let id = Src::Pick.of(source);
+    view.handle(
+        point(inner, view.patch().part(id), 0.5 + swing),
+        "Pick handle",
+        [Some((id, 0.01 * (id.spec().max - id.spec().min) as f32 * inner.width())), None],
+    );
+}
+
+pub fn body(view: &View, rect: Rect, source: usize) {
+    let (inner, body) =
+        (frequency::spectrum(view, rect), view.patch().choice(Src::Body.of(source)));
+    let resonances = view
+        .session
+        .content
+        .body(body)
+        .map(|registers| registers.nearest(hz_to_pitch(view.live.snapshot.hz.max(8.0).into())));
+    frequency::response(view, inner, |hz| resonances.map_or(1.0, |resonances| resonances.gain(hz)));
+    if body == Body::User {
+        let registers: Vec<String> = view
+            .session
+            .assets
+            .body
+            .iter()
+            .map(|register| key_name(register.pitch.round().clamp(0.0, 127.0) as u8))
+            .collect();
+        view.note(
+            inner,
+            Align2::LEFT_BOTTOM,
+            &if registers.is_empty() {
+                "Nothing learnt yet".into()
+            } else {
+                format!("Learnt at {}", registers.join(", "))
+            },
+        );
+    }
+}

@@ -1,0 +1,175 @@
+//! The wavetable as a stack of frames, and the cycle or the sequence that is playing.
+
+use egui::{Align2, Color32, Pos2, Rect, Sense, vec2};
+
+use crate::circuit::quantise;
+use crate::dsp::math::lerp;
+use crate::editor::layout::{self, Cut, point};
+use crate::editor::theme;
+use crate::editor::view::View;
+use crate::engine::source::{TableRig, scan_window};
+use crate::patch::{Dac, Jump, Mixer, Readout, Src};
+use crate::wavetable::Table;
+
+const MAX_STACKED: usize = 28;
+
+/// The cycle at `position`: its outline, or its ROM's words.
+fn levels(table: &Table, rig: &TableRig, position: f32, from_rom: bool) -> Vec<f32> {
+    let (frame, mix) = table.locate(position);
+    let [first, second] = [frame, frame + 1].map(|frame| table.wave(frame, rig.wiring));
+    match from_rom {
+        true => first
+            .rom
+            .iter()
+            .zip(&second.rom)
+            .map(|(&a, &b)| lerp(quantise(a, rig.bits), quantise(b, rig.bits), mix))
+            .collect(),
+        false => first
+            .outline
+            .iter()
+            .zip(second.outline.iter())
+            .map(|(&a, &b)| lerp(a, b, mix))
+            .collect(),
+    }
+}
+
+/// The points of a wave in `rect`. Only corners are kept, which makes steps and ramps cheap to draw.
+fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
+    let last = levels.len() - 1;
+    let is_corner = |&n: &usize| {
+        n == 0
+            || n == last
+            || (levels[n - 1] - 2.0 * levels[n] + levels[n + 1]).abs() > 2e-2
+            || n % 4 == 0
+    };
+    (0..=last)
+        .filter(is_corner)
+        .map(|n| point(rect, n as f32 / last as f32, 0.5 + 0.5 * levels[n].clamp(-1.2, 1.2)))
+        .collect()
+}
+
+/// Where the source stands when no note sounds.
+fn resting_position(view: &View, parameter: Src, source: usize) -> f32 {
+    (view.patch().part(parameter.of(source)) + view.patch().part(Mixer::Y)).clamp(0.0, 1.0)
+}
+
+fn playing_position(view: &View, source: usize) -> f32 {
+    view.live.snapshot.playheads[source]
+        .first()
+        .map_or_else(|| resting_position(view, Src::Position, source), |playhead| playhead.position)
+}
+
+pub fn stack(view: &mut View, rect: Rect, source: usize) {
+    let (inner, rig, content) =
+        (view.well(rect), TableRig::new(source, view.patch()), view.session.content.clone());
+    let (table, position) = (content.sources[source].table(rig.table), Src::Position.of(source));
+    let response = view.sense(
+        rect,
+        "Table",
+        "The table's frames from front to back. Drag to move through them.",
+        Sense::DRAG,
+    );
+    let size = vec2(0.62 * inner.width(), 0.42 * inner.height());
+    let depth = vec2(inner.width() - size.x - 10.0, size.y - inner.height());
+    if response.dragged() {
+        view.follow_drag(&response, position, response.drag_delta().dot(depth) / depth.length_sq());
+    }
+    view.nudge(&response, position);
+
+    let place = |position: f32| {
+        Rect::from_min_size(inner.left_bottom() - vec2(0.0, size.y) + depth * position, size)
+    };
+    let on_rail = |position: f32| place(position).right_center() + vec2(7.0, 0.0);
+    let count = table.frames().min(MAX_STACKED);
+    for position in (0..count)
+        .rev()
+        .map(|index| table.position_of(index * (table.frames() - 1) / (count - 1).max(1)))
+    {
+        let strength = (2.6 / (count as f32).sqrt()).min(1.0) * lerp(0.5, 0.3, position);
+        view.line(
+            outline(place(position), &levels(table, &rig, position, false)),
+            1.0,
+            view.colour.gamma_multiply(strength),
+        );
+    }
+    view.line(vec![on_rail(0.0), on_rail(1.0)], 1.0, theme::RAISED);
+    if rig.readout == Readout::Swept || (rig.readout == Readout::Random && rig.jump != Jump::Level)
+    {
+        let window = scan_window(
+            resting_position(view, Src::Position, source),
+            view.patch().part(Src::ScanDepth.of(source)),
+        );
+        view.line(
+            vec![on_rail(window.from), on_rail(window.to)],
+            3.0,
+            view.colour.gamma_multiply(0.5),
+        );
+    }
+    for (index, playhead) in view.live.snapshot.playheads[source].iter().enumerate().skip(1) {
+        let colour = Color32::WHITE.gamma_multiply(0.2 + 0.5 * playhead.level);
+        view.dot(on_rail(playhead.position), 2.5, colour);
+        if index < 6 {
+            view.line(
+                outline(place(playhead.position), &levels(table, &rig, playhead.position, false)),
+                1.0,
+                colour,
+            );
+        }
+    }
+    let now = playing_position(view, source);
+    view.graph(place(now), 0.5, outline(place(now), &levels(table, &rig, now, false)));
+    view.dot(on_rail(now), 3.5, view.colour);
+    view.note(
+        inner,
+        Align2::LEFT_TOP,
+        &format!("Frame {} of {}", table.nearest_frame(now) + 1, table.frames()),
+    );
+}
+
+/// One cycle as the DAC puts it out.
+fn wave(view: &View, rect: Rect, source: usize, position: f32) {
+    let rig = TableRig::new(source, view.patch());
+    let stepped = rig.dac != Dac::Clean || rig.bits < 16;
+    let levels =
+        levels(view.session.content.sources[source].table(rig.table), &rig, position, stepped);
+    let corners = |(word, level): (usize, &f32)| {
+        [word, word + 1].map(|x| point(rect, x as f32 / levels.len() as f32, 0.5 + 0.5 * level))
+    };
+    let mut points = if stepped {
+        levels.iter().enumerate().flat_map(corners).collect()
+    } else {
+        outline(rect, &levels)
+    };
+    points.dedup();
+    view.level(rect, 0.5, theme::GRID);
+    view.graph(rect, 0.5, points);
+}
+
+pub fn cycle(view: &mut View, rect: Rect, source: usize) {
+    let (mut inner, rig) = (view.well(rect), TableRig::new(source, view.patch()));
+    let title = inner.cut_top(12.0);
+    if rig.readout != Readout::Multi && (rig.readout, rig.jump) != (Readout::Random, Jump::Level) {
+        view.note(title, Align2::LEFT_TOP, "Cycle");
+        return wave(view, inner.shrink(4.0), source, playing_position(view, source));
+    }
+    view.note(
+        title,
+        Align2::LEFT_TOP,
+        if rig.readout == Readout::Multi {
+            "Sequence: one step each cycle"
+        } else {
+            "Steps, picked by the scan LFO's level"
+        },
+    );
+    for (mut column, step) in
+        layout::columns(inner, 2.0, &vec![1.0; rig.cycles]).into_iter().zip(Src::STEPS)
+    {
+        view.fill(column.cut_bottom(20.0).expand(1.0), theme::RAISED);
+        view.slider(
+            column.with_min_y(column.bottom() + layout::GAP).with_max_y(inner.bottom()),
+            step.of(source),
+            "",
+        );
+        wave(view, column, source, resting_position(view, step, source));
+    }
+}

@@ -1,0 +1,132 @@
+//! The top bar: pages, the preset, undo, zoom, the meter and panic.
+
+use egui::{Align2, Popup, Rect, Sense, pos2, vec2};
+
+use super::layout::{self, Cut};
+use super::pages::{Browser, Page};
+use super::view::{Icon, View};
+use super::{theme, window};
+use crate::engine::Event;
+
+pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
+    view.fill(rect, theme::PANEL);
+    let mut bar = rect.shrink(6.0);
+    logo(view, bar.cut_left(128.0));
+    for (place, tab) in layout::columns(bar.cut_left(392.0), 3.0, &[1.0, 1.4, 1.1, 1.1, 1.1])
+        .into_iter()
+        .zip(Page::ALL)
+    {
+        if view.tab(place, tab.title(), tab.help(), tab == *page) {
+            *page = tab;
+        }
+    }
+    if view.button(
+        bar.cut_right(50.0),
+        "Panic",
+        "Silences every note and tail, and resets the pedals and wheels.",
+    ) {
+        view.live.send(Event::Panic);
+    }
+    meter(view, bar.cut_right(150.0));
+    zoom(view, bar.cut_right(52.0));
+    let travel = layout::columns(bar.cut_right(55.0), 3.0, &[1.0; 2]);
+    for (place, icon, name, back) in
+        [(travel[0], Icon::Undo, "Undo", true), (travel[1], Icon::Redo, "Redo", false)]
+    {
+        if view.icon_button(place, icon, name, view.session.history.can_travel(back)) {
+            view.session.travel(back);
+        }
+    }
+    bar = bar.shrink2(vec2(6.0, 0.0));
+    for (place, icon, name, step) in [
+        (bar.cut_left(26.0), Icon::Left, "Previous preset", -1),
+        (bar.cut_right(26.0), Icon::Right, "Next preset", 1),
+    ] {
+        if view.icon_button(place, icon, name, true) {
+            browser.step(view.session, step);
+        }
+    }
+    let (info, name) = (view.session.assets.info.clone(), bar.expand2(vec2(3.0, 0.0)));
+    view.fill(name, theme::WELL);
+    view.text(name.shrink(4.0), Align2::CENTER_CENTER, &info.name, theme::bold(12.5), theme::TEXT);
+    if view
+        .sense(
+            name,
+            "Preset",
+            if info.description.is_empty() { Page::Presets.help() } else { &info.description },
+            Sense::click(),
+        )
+        .clicked()
+    {
+        *page = Page::Presets;
+    }
+}
+
+/// Walsh function 5, then the name.
+fn logo(view: &View, mut rect: Rect) {
+    let mark = rect.cut_left(32.0).shrink2(vec2(3.0, 6.0));
+    let corners =
+        (0..).zip([1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0]).flat_map(|(step, level): (u8, f32)| {
+            [step, step + 1].map(|x| layout::point(mark, f32::from(x) / 8.0, level))
+        });
+    let mut corners: Vec<_> = corners.collect();
+    corners.dedup();
+    view.line(corners, 1.6, theme::ACCENT);
+    view.text(rect, Align2::LEFT_CENTER, "Sequency", theme::bold(17.0), theme::TEXT);
+}
+
+fn zoom(view: &mut View, rect: Rect) {
+    let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
+    let (response, current) = (
+        view.sense(
+            rect,
+            "Zoom",
+            "Scales the whole window. Drag its corner to resize it.",
+            Sense::click(),
+        ),
+        view.ui.zoom_factor(),
+    );
+    view.face(&response, &percent(current), false);
+    Popup::menu(&response).show(|ui| {
+        if let Some(zoom) = window::ZOOMS
+            .into_iter()
+            .filter(|&zoom| ui.selectable_label(zoom == current, percent(zoom)).clicked())
+            .last()
+        {
+            ui.set_zoom_factor(zoom);
+        }
+    });
+}
+
+fn meter(view: &mut View, rect: Rect) {
+    const RANGE_DB: f32 = 60.0;
+    view.fill(rect, theme::WELL);
+    let name = if view.live.clipped { "Meter, clipped" } else { "Meter" };
+    if view.sense(rect, name, "The output's peaks from -60 to 0 dBFS, and the voices that sound. The lamp stays red after a clip; click to clear it.", Sense::click()).clicked() {
+        view.live.clipped = false;
+    }
+    let mut inner = rect.shrink(6.0);
+    let voices = view.live.snapshot.voices;
+    view.note(
+        inner.cut_right(54.0),
+        Align2::RIGHT_CENTER,
+        &format!("{voices} voice{}", if voices == 1 { "" } else { "s" }),
+    );
+    view.ui.painter().rect_filled(
+        inner.cut_right(5.0),
+        1.0,
+        if view.live.clipped { theme::ALERT } else { theme::GRID },
+    );
+    for (bar, peak) in layout::rows(inner.with_max_x(inner.right() + 4.0), 2.0, &[1.0; 2])
+        .into_iter()
+        .zip(view.live.peaks_db)
+    {
+        let end = layout::point(bar, (1.0 + peak / RANGE_DB).clamp(0.0, 1.0), 0.0).x;
+        view.ui.painter().rect_filled(bar, 1.0, theme::GRID);
+        view.ui.painter().rect_filled(
+            Rect::from_min_max(bar.min, pos2(end, bar.bottom())),
+            1.0,
+            if peak > -6.0 { theme::FILTER } else { theme::AMP },
+        );
+    }
+}

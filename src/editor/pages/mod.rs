@@ -1,0 +1,93 @@
+//! The pages, and what each remembers.
+
+mod circuit;
+mod colour;
+mod effects;
+mod modulation;
+mod presets;
+mod source;
+mod synth;
+mod tuning;
+
+use egui::Rect;
+
+pub use presets::Browser;
+
+use super::camera::Camera;
+use super::session::Session;
+use super::view::View;
+use crate::sound::library::Library;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Page {
+    Synth,
+    Modulation,
+    Effects,
+    Circuit,
+    Presets,
+}
+
+impl Page {
+    pub const ALL: [Self; 5] =
+        [Self::Synth, Self::Modulation, Self::Effects, Self::Circuit, Self::Presets];
+
+    pub fn title(self) -> &'static str {
+        ["Synth", "Modulation", "Effects", "Circuit", "Presets"][self as usize]
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Synth => "Sources, mixer, filter, amplifier and output.",
+            Self::Modulation => "Envelopes, LFOs, colour, MIDI settings and the 16 slots.",
+            Self::Effects => "Tremolo, bus filters, flanger, delay, reverb and limiter.",
+            Self::Circuit => "Every signal inside a source's circuit, and the tuning.",
+            Self::Presets => "Browse, search and save presets.",
+        }
+    }
+}
+
+pub struct Pages {
+    /// The source that is shown, and its selected zone.
+    pub source: usize,
+    zone: usize,
+    circuit: circuit::Analyser,
+    pub camera: Camera,
+    pub presets: Browser,
+}
+
+impl Pages {
+    pub fn new(library: Library) -> Self {
+        Self {
+            source: 0,
+            zone: 0,
+            circuit: circuit::Analyser::default(),
+            camera: Camera::default(),
+            presets: Browser::new(library),
+        }
+    }
+
+    /// Collects what other threads have finished.
+    pub fn update(&mut self, session: &mut Session) {
+        self.camera.update(session);
+        self.presets.update();
+    }
+
+    pub fn show(&mut self, view: &mut View, rect: Rect, page: Page) {
+        if self.camera.is_on() || self.presets.is_busy() {
+            view.ui.request_repaint_after_secs(0.05);
+        }
+        self.presets.set_visible(page == Page::Presets);
+        match page {
+            Page::Synth => synth::show(view, rect, &mut self.source, &mut self.zone),
+            Page::Modulation => modulation::show(view, rect, &mut self.camera),
+            Page::Effects => effects::show(view, rect),
+            Page::Circuit => self.circuit.show(view, rect, &mut self.source),
+            Page::Presets => self.presets.show(view, rect),
+        }
+    }
+}
+
+/// The items whose condition holds.
+fn when<T, const N: usize>(items: [(bool, T); N]) -> Vec<T> {
+    items.into_iter().filter(|item| item.0).map(|item| item.1).collect()
+}

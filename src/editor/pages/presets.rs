@@ -1,0 +1,393 @@
+//! The preset browser.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use egui::{Align2, Rect, Sense, vec2};
+
+use crate::editor::jobs::Worker;
+use crate::editor::layout::{self, Cut};
+use crate::editor::session::Session;
+use crate::editor::theme;
+use crate::editor::view::{Icon, View};
+use crate::sound::library::{Entry, Library, Place};
+use crate::sound::{self, Destination, Info, Sound};
+
+const CATEGORIES: [&str; 8] =
+    ["Bass", "Lead", "Pad", "Keys", "Pluck", "Sequence", "Texture", "Lesson"];
+
+#[derive(Clone, PartialEq)]
+enum Shelf {
+    All,
+    Favourites,
+    User,
+    Category(String),
+}
+
+pub struct Browser {
+    library: Library,
+    entries: Vec<Entry>,
+    favourites: BTreeSet<String>,
+    scan: Option<Worker<(Vec<Entry>, BTreeSet<String>)>>,
+    visible: bool,
+    shelf: Shelf,
+    search: String,
+    /// The entry that was loaded or saved last.
+    current: Option<Place>,
+    /// The sound's info as it is being typed, and what that started from.
+    draft: [Info; 2],
+    /// Whether Save is waiting to be told what to do about a preset of the same name.
+    asking: bool,
+}
+
+impl Browser {
+    pub fn new(library: Library) -> Self {
+        let (entries, favourites, search, draft) = Default::default();
+        Self {
+            library,
+            entries,
+            favourites,
+            scan: None,
+            visible: false,
+            shelf: Shelf::All,
+            search,
+            current: None,
+            draft,
+            asking: false,
+        }
+    }
+
+    fn rescan(&mut self) {
+        let library = self.library.clone();
+        self.scan = Some(Worker::start(move || Ok((library.entries(), library.favourites()))));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.scan.is_some()
+    }
+
+    pub fn update(&mut self) {
+        if let Some(Ok(found)) = self.scan.take_if(|scan| scan.is_finished()).map(Worker::result) {
+            (self.entries, self.favourites) = found;
+        }
+    }
+
+    /// The folder is read when the editor first shows, and each time the page comes into sight.
+    pub fn set_visible(&mut self, visible: bool) {
+        let appears = visible && !self.visible;
+        if self.scan.is_none() && (appears || self.entries.is_empty()) {
+            self.rescan();
+        }
+        self.visible = visible;
+    }
+
+    fn is_on(&self, shelf: &Shelf, entry: &Entry) -> bool {
+        match shelf {
+            Shelf::All => true,
+            Shelf::Favourites => self.favourites.contains(&entry.key()),
+            Shelf::User => matches!(entry.place, Place::User(_)),
+            Shelf::Category(category) => entry.category == *category,
+        }
+    }
+
+    fn listed(&self) -> Vec<Entry> {
+        let search = self.search.to_lowercase();
+        let matches = |entry: &Entry| {
+            let text =
+                format!("{} {} {}", entry.name, entry.category, entry.description).to_lowercase();
+            search.split_whitespace().all(|word| text.contains(word))
+        };
+        self.entries
+            .iter()
+            .filter(|entry| self.is_on(&self.shelf, entry) && matches(entry))
+            .cloned()
+            .collect()
+    }
+
+    /// The sound may have come from a project, so its name counts for more than what was last clicked.
+    fn index_in(&self, entries: &[Entry], session: &Session) -> Option<usize> {
+        let named = |entry: &Entry| entry.name == session.assets.info.name;
+        let loaded = entries.iter().position(|entry| {
+            Some(&entry.place) == self.current.as_ref()
+                && (named(entry) || session.jobs.is_busy() || session.message.is_some())
+        });
+        loaded.or_else(|| entries.iter().rposition(named))
+    }
+
+    fn load(&mut self, session: &mut Session, entry: Entry) {
+        self.current = Some(entry.place.clone());
+        session.jobs.add(format!("Loading {}", entry.name), move |_| {
+            entry.open().and_then(|preset| sound::change(|sound| *sound = preset))
+        });
+    }
+
+    /// Loads a neighbour in the list as it is filtered now.
+    pub fn step(&mut self, session: &mut Session, step: isize) {
+        let listed = self.listed();
+        let next =
+            self.index_in(&listed, session).map_or(step.min(0), |index| index as isize + step);
+        if let Some(entry) = next
+            .checked_rem_euclid(listed.len() as isize)
+            .map(|index| listed[index as usize].clone())
+        {
+            self.load(session, entry);
+        }
+    }
+
+    pub fn show(&mut self, view: &mut View, mut rect: Rect) {
+        view.panel(rect.cut_left(170.0), "Library", theme::ACCENT, None, |view, _, body| {
+            self.shelves(view, body)
+        });
+        view.panel(rect.cut_right(290.0), "This sound", theme::FILTER, None, |view, _, body| {
+            self.details(view, body)
+        });
+        view.panel(rect, "Sounds", theme::ACCENT, None, |view, mut bar, body| {
+            view.load_button(bar.cut_right(80.0), "Open file…", Destination::Preset);
+            view.text_field(bar.cut_right(240.0), "Search", &mut self.search);
+            self.list(view, view.well(body).expand(4.0));
+        });
+    }
+
+    fn shelves(&mut self, view: &mut View, body: Rect) {
+        let others: BTreeSet<&str> = self
+            .entries
+            .iter()
+            .map(|entry| entry.category.as_str())
+            .filter(|category| !category.is_empty() && !CATEGORIES.contains(category))
+            .collect();
+        let categories = CATEGORIES
+            .into_iter()
+            .chain(others)
+            .map(|name| (name.to_string(), Shelf::Category(name.into())));
+        let shelves: Vec<_> =
+            [("All", Shelf::All), ("Favourites", Shelf::Favourites), ("User", Shelf::User)]
+                .map(|(name, shelf)| (name.into(), shelf))
+                .into_iter()
+                .chain(categories)
+                .collect();
+        view.list(
+            view.well(body).expand(4.0),
+            "shelves",
+            (shelves.len(), 30.0),
+            |view, row, index| {
+                let (name, shelf) = &shelves[index];
+                if view
+                    .list_row(row, index, &format!("Show {name}"), *shelf == self.shelf)
+                    .clicked()
+                {
+                    self.shelf = shelf.clone();
+                }
+                let count = view.note(
+                    row.shrink(8.0),
+                    Align2::RIGHT_CENTER,
+                    &self
+                        .entries
+                        .iter()
+                        .filter(|entry| self.is_on(shelf, entry))
+                        .count()
+                        .to_string(),
+                );
+                view.text(
+                    row.shrink(8.0).with_max_x(count.left()),
+                    Align2::LEFT_CENTER,
+                    name,
+                    theme::font(12.5),
+                    theme::TEXT,
+                );
+            },
+        );
+    }
+
+    fn list(&mut self, view: &mut View, rect: Rect) {
+        let listed = self.listed();
+        let current = self.index_in(&listed, view.session);
+        if listed.is_empty() && !self.is_busy() {
+            view.text(
+                rect,
+                Align2::CENTER_CENTER,
+                "No presets match",
+                theme::font(12.5),
+                theme::DIM,
+            );
+        }
+        view.list(rect, "presets", (listed.len(), 26.0), |view, mut row, index| {
+            let (entry, key) = (&listed[index], listed[index].key());
+            let (star, favourite) = (row.cut_left(24.0), self.favourites.contains(&key));
+            if view
+                .sense(star, &format!("Favourite {key}"), "Marks a favourite.", Sense::click())
+                .clicked()
+                && view.session.report(self.library.set_favourite(&key, !favourite))
+            {
+                self.favourites = self.library.favourites();
+            }
+            view.icon(
+                star.center(),
+                Icon::Star,
+                if favourite { theme::FILTER } else { theme::RAISED },
+            );
+            if favourite {
+                view.dot(star.center(), 3.0, theme::FILTER);
+            }
+            if view
+                .list_row(row, index, &entry.name, current == Some(index))
+                .on_hover_text(&entry.description)
+                .clicked()
+            {
+                self.load(view.session, entry.clone());
+            }
+            row = row.shrink2(vec2(6.0, 0.0));
+            view.text(
+                row.cut_left(140.0),
+                Align2::LEFT_CENTER,
+                &entry.name,
+                theme::font(12.5),
+                theme::TEXT,
+            );
+            view.text(
+                row.cut_left(58.0),
+                Align2::LEFT_CENTER,
+                &entry.category,
+                theme::font(11.0),
+                view.colour,
+            );
+            view.text(row, Align2::LEFT_CENTER, &entry.description, theme::font(11.0), theme::DIM);
+        });
+    }
+
+    fn details(&mut self, view: &mut View, mut body: Rect) {
+        if self.draft[1] != view.session.assets.info {
+            (self.draft, self.asking) =
+                (std::array::from_fn(|_| view.session.assets.info.clone()), false);
+        }
+        let caption = |view: &View, body: &mut Rect, text: &str| {
+            view.note(body.cut_top(14.0), Align2::LEFT_BOTTOM, text)
+        };
+        let draft = &mut self.draft[0];
+        caption(view, &mut body, "Name and description");
+        self.asking &= !view.text_field(body.cut_top(26.0), "Name", &mut draft.name).changed();
+        view.text_field(body.cut_top(26.0), "Description", &mut draft.description);
+        caption(view, &mut body, "Category");
+        let grid = |rect: Rect, columns: usize| {
+            layout::rows(rect, 4.0, &[1.0; 2])
+                .into_iter()
+                .flat_map(move |row| layout::columns(row, 4.0, &vec![1.0; columns]))
+        };
+        for (place, category) in grid(body.cut_top(52.0), 4).zip(CATEGORIES) {
+            if view.tab(
+                place,
+                category,
+                "Files the sound under this category.",
+                draft.category == category,
+            ) {
+                draft.category = category.into();
+            }
+        }
+        caption(view, &mut body, "Macro names");
+        for ((place, name), text) in grid(body.cut_top(56.0), 2)
+            .zip(["Macro 1 name", "Macro 2 name", "Macro 3 name", "Macro 4 name"])
+            .zip(&mut draft.macros)
+        {
+            view.text_field(place, name, text);
+        }
+        // The name changes only by saving or renaming; the rest as soon as its field is left.
+        let info = Info { name: self.draft[1].name.clone(), ..self.draft[0].clone() };
+        if info != self.draft[1] && !view.ui.ctx().text_edit_focused() {
+            self.draft[1] = info.clone();
+            view.session.edit_assets(|assets| assets.info = info);
+        }
+        caption(view, &mut body, "Keep it");
+        self.file_actions(view, body.cut_top(28.0));
+        caption(view, &mut body, "Start afresh");
+        start_afresh(view, body.cut_top(28.0));
+        let folder = crate::formats::file::shown(&self.library.presets_folder());
+        let text = if self.asking {
+            "You already have a preset of this name.".into()
+        } else {
+            format!(
+                "Your presets are kept in {folder}. Replaced and deleted ones go to the Trash folder beside it. Undo brings back the sound you had before loading."
+            )
+        };
+        view.paragraph(view.well(body), &text, 11.5);
+    }
+
+    fn file_actions(&mut self, view: &mut View, rect: Rect) {
+        let ([first, second, third], name) =
+            (rect.columns([1.0; 3]), self.draft[0].name.trim().to_string());
+        let exists = |name: &str| self.library.path_of(name).is_ok_and(|path| path.exists());
+        if self.asking {
+            // A number needs no typing, which some hosts swallow.
+            let numbered =
+                || (2..).map(|number| format!("{name} {number}")).find(|name| !exists(name));
+            if view.button(first, "Replace", "Replaces it. The old one goes to the trash.") {
+                self.save(view.session, name);
+            } else if let Some(name) = view
+                .tab(second, "Keep both", "Saves this one with a number after its name.", true)
+                .then(numbered)
+                .flatten()
+            {
+                self.save(view.session, name);
+            }
+            self.asking &= !view.button(third, "Cancel", "");
+            return;
+        }
+        if view.tab(
+            first,
+            "Save",
+            "Saves the sound under the name above, with all that it has loaded.",
+            true,
+        ) {
+            if exists(&name) { self.asking = true } else { self.save(view.session, name.clone()) }
+        }
+        let own: Option<PathBuf> = self.index_in(&self.entries, view.session).and_then(|index| {
+            if let Place::User(path) = &self.entries[index].place {
+                Some(path.clone())
+            } else {
+                None
+            }
+        });
+        let Some(path) = own else { return };
+        if view.button(second, "Rename", "Gives the preset's file the name above.")
+            && view.session.report(self.library.rename(&path, &name))
+        {
+            view.session.edit_assets(|assets| assets.info.name = name);
+            self.rescan();
+        }
+        if view.button(third, "Delete", "Moves the preset's file to the trash folder.")
+            && view.session.report(self.library.delete(&path))
+        {
+            self.rescan();
+        }
+    }
+
+    fn save(&mut self, session: &mut Session, name: String) {
+        let mut sound = session.sound();
+        sound.assets.info = Info { name: name.clone(), ..self.draft[0].clone() };
+        if session.report(self.library.save(&sound, &name)) {
+            session.edit_assets(|assets| assets.info = sound.assets.info);
+            self.current = self.library.path_of(&name).ok().map(Place::User);
+            self.rescan();
+        }
+        self.asking = false;
+    }
+}
+
+fn start_afresh(view: &mut View, rect: Rect) {
+    let [init, random, mutate] = rect.columns([1.0; 3]);
+    let seed = std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64 % 10_000);
+    let mut sound = None;
+    if view.button(init, "Init", "A clean saw with everything else off.") {
+        sound = Some(Sound::default());
+    }
+    if view.button(random, "Randomise", "A new pluck, lead or pad by chance.") {
+        sound = Some(Sound::random(seed));
+    }
+    if view.button(mutate, "Mutate", "Nudges the tone of this sound at random.") {
+        sound.insert(view.session.sound()).mutate(seed);
+    }
+    if let Some(new) = sound {
+        view.session.apply(|sound| {
+            *sound = new;
+            Ok(())
+        });
+    }
+}

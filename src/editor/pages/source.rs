@@ -1,0 +1,331 @@
+//! The panel of source A or B. It shows only the controls that act in the present mode.
+
+use egui::{Align2, Popup, Rect, Sense};
+
+use super::when;
+use crate::editor::controls::Group;
+use crate::editor::displays::{drawing, sample, string, table, zones};
+use crate::editor::file_dialog::Purpose;
+use crate::editor::layout::{self, Cut, GAP};
+use crate::editor::theme;
+use crate::editor::view::{Icon, View};
+use crate::engine::source::TableRig;
+use crate::formats::wavetable::Frames;
+use crate::patch::Src::*;
+use crate::patch::{
+    self, Body as BodyKind, Division, Excitation, Generator, Looping, Patch, Readout, Src,
+};
+use crate::sound::Destination;
+use crate::wavetable::bank::{Origin, TABLES};
+use crate::wavetable::drawn::Drawn;
+
+pub const ROW_HEIGHT: f32 = 88.0;
+
+/// Tabs for A and B, each with its switch, cut off the left of `bar`.
+pub fn tabs(view: &mut View, bar: &mut Rect, source: &mut usize) {
+    for (index, name) in ["Source A", "Source B"].into_iter().enumerate() {
+        view.within(name, theme::SOURCES[index], |view| {
+            view.power(bar.cut_left(22.0), On.of(index));
+            bar.min.x -= 4.0;
+            if view.tab(bar.cut_left(68.0), name, "Shows this source.", index == *source) {
+                *source = index;
+            }
+        });
+    }
+}
+
+/// The panel's colour: the source's own, greyed while it is off.
+pub fn colour(view: &View, source: usize) -> egui::Color32 {
+    theme::SOURCES[source]
+        .lerp_to_gamma(theme::RAISED, if view.patch().is_on(On.of(source)) { 0.0 } else { 0.72 })
+}
+
+pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
+    view.fill(rect, theme::PANEL);
+    let mut body = rect.shrink(GAP);
+    let mut bar = body.cut_top(22.0);
+    tabs(view, &mut bar, source);
+    let source = *source;
+    view.within("Source", colour(view, source), |view| {
+        view.segments(bar.cut_left(216.0), Engine.of(source));
+        let generator = view.patch().choice(Engine.of(source));
+        view.strip(body.cut_bottom(ROW_HEIGHT), &common_groups(view.patch(), source, generator));
+        view.strip(body.cut_bottom(ROW_HEIGHT), &own_groups(view.patch(), source, generator));
+        match generator {
+            Generator::Table => table_views(view, bar, body, source),
+            Generator::Sample | Generator::Grain => sample_views(view, bar, body, source, zone),
+            Generator::String => string_views(view, bar, body, source),
+        }
+    });
+}
+
+fn group<const N: usize>(
+    caption: &'static str,
+    source: usize,
+    parameters: [(bool, Src); N],
+) -> Group {
+    (caption, when(parameters).into_iter().map(|parameter| parameter.of(source)).collect())
+}
+
+fn always<const N: usize>(caption: &'static str, source: usize, parameters: [Src; N]) -> Group {
+    group(caption, source, parameters.map(|parameter| (true, parameter)))
+}
+
+/// The controls of the generator circuit.
+pub fn wave_group(patch: &Patch, source: usize, with_position: bool) -> Group {
+    let origin = TABLES[patch.count(Table.of(source))].origin;
+    let classic = matches!(origin, Origin::Classic);
+    group(
+        "Wave",
+        source,
+        [
+            (with_position, Position),
+            (classic, Dividers),
+            (classic, Delay),
+            (matches!(origin, Origin::Drawn(Drawn::Sliders)), Levels),
+        ],
+    )
+}
+
+fn own_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
+    match generator {
+        Generator::Table => {
+            let rig = TableRig::new(source, patch);
+            let (multi, swept, random) = (
+                rig.readout == Readout::Multi,
+                rig.readout == Readout::Swept,
+                rig.readout == Readout::Random,
+            );
+            let (addressed, scans) = (
+                random && rig.jump == patch::Jump::Level,
+                swept || (random && rig.jump != patch::Jump::Cycle),
+            );
+            let free = patch.choice::<Division>(ScanSync.of(source)) == Division::Free;
+            let readout = [
+                (true, Mode),
+                (multi, KeepPitch),
+                (random, Jump),
+                (swept, ScanStepped),
+                (multi || addressed, Cycles),
+                (swept || addressed, ScanShape),
+                (scans, ScanSync),
+                (scans && free, ScanRate),
+                (swept || (random && !addressed), ScanDepth),
+                (scans, ScanShared),
+                (random && !addressed, Seed),
+            ];
+            let dac = [(true, Dac), (rig.dac == patch::Dac::Fixed, Interpolation), (true, Bits)];
+            vec![
+                wave_group(patch, source, !multi && !addressed),
+                group("Readout", source, readout),
+                group("Converter", source, dac),
+            ]
+        }
+        Generator::Sample => {
+            let loops = patch.choice::<Looping>(Loop.of(source)) != Looping::Off;
+            vec![
+                always("Sample", source, [Root, Start, End, Reverse]),
+                group(
+                    "Loop",
+                    source,
+                    [
+                        (true, Loop),
+                        (loops, LoopRelease),
+                        (loops, LoopStart),
+                        (loops, LoopEnd),
+                        (loops, LoopFade),
+                    ],
+                ),
+            ]
+        }
+        Generator::Grain => vec![
+            always("Grains", source, [GrainSize, GrainOverlap, GrainAttack, GrainDecay]),
+            always("Scan", source, [GrainOrder, GrainPosition, GrainRegion, GrainSpeed]),
+            always(
+                "Chance",
+                source,
+                [
+                    GrainScatter,
+                    GrainSizeSpread,
+                    GrainPitchSpread,
+                    GrainPanSpread,
+                    GrainReverse,
+                    Seed,
+                ],
+            ),
+        ],
+        Generator::String => {
+            let (bowed, has_body) = (
+                patch.choice::<Excitation>(Excite.of(source)) == Excitation::Bow,
+                patch.choice::<BodyKind>(Body.of(source)) != BodyKind::Off,
+            );
+            vec![
+                group(
+                    "Excitation",
+                    source,
+                    [(true, Excite), (true, Brightness), (true, Pick), (bowed, BowNoise)],
+                ),
+                always("String", source, [Decay, Damping]),
+                group("Body", source, [(true, Body), (has_body, BodyMix)]),
+            ]
+        }
+    }
+}
+
+fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
+    let (table, keyed) = (generator == Generator::Table, !patch.is_on(Fixed.of(source)));
+    let (copies, shaped) = (
+        table && patch.count(Unison.of(source)) > 1,
+        patch.choice::<patch::Shaper>(Shaper.of(source)) != patch::Shaper::Off,
+    );
+    vec![
+        group(
+            "Pitch",
+            source,
+            [
+                (true, Fixed),
+                (keyed, Octave),
+                (keyed, Semi),
+                (keyed, Fine),
+                (!keyed, Frequency),
+                (generator == Generator::Grain, Root),
+            ],
+        ),
+        group("Unison", source, [(table, Unison), (copies, Detune), (copies, Spread)]),
+        group(
+            "Phase modulation",
+            source,
+            [(table, PmSelf), (table && patch.is_on(On.of(1 - source)), PmOther), (table, PmInput)],
+        ),
+        group("Shaper", source, [(true, Shaper), (shaped, Shape)]),
+        always("Mix", source, [Level, Pan]),
+    ]
+}
+
+/// The table's selector between buttons for its neighbours, cut off the left of `bar`.
+pub fn table_selector(view: &mut View, bar: &mut Rect, source: usize) {
+    let (id, places) =
+        (Table.of(source), layout::columns(bar.cut_left(166.0), 2.0, &[20.0, 122.0, 20.0]));
+    view.selector(places[1], id);
+    for (place, icon, name, step) in [
+        (places[0], Icon::Left, "Previous table", TABLES.len() - 1),
+        (places[2], Icon::Right, "Next table", 1),
+    ] {
+        if view.icon_button(place, icon, name, true) {
+            view.session.set(id, ((view.patch().count(id) + step) % TABLES.len()) as f64);
+        }
+    }
+}
+
+fn table_views(view: &mut View, mut bar: Rect, body: Rect, source: usize) {
+    table_selector(view, &mut bar, source);
+    if view.button(
+        bar.cut_right(58.0),
+        "Analyse",
+        "Copies this frame's harmonics into the Harmonics table, to draw on.",
+    ) {
+        view.session.apply(|sound| sound.analyse(source));
+    }
+    if view.button(
+        bar.cut_right(58.0),
+        "Export…",
+        "Writes this table as a Serum-style WAV or a Surge .wt file.",
+    ) {
+        view.session.files.open(Purpose::ExportTable { source });
+    }
+    view.file_buttons(&mut bar, Destination::Table { source, frame_size: None });
+    match TABLES[view.patch().count(Table.of(source))].origin {
+        Origin::Drawn(drawn) => {
+            let in_steps = view.patch().choice::<Readout>(Mode.of(source)) != Readout::Single;
+            let [left, middle, right] = body.columns([1.0, 1.7, if in_steps { 1.9 } else { 1.0 }]);
+            table::stack(view, left, source);
+            drawing::show(view, middle, source, drawn);
+            table::cycle(view, right, source);
+        }
+        origin => {
+            let [left, right] = body.columns([1.0, 1.0]);
+            table::stack(view, left, source);
+            table::cycle(view, right, source);
+            if matches!(origin, Origin::User) {
+                user_table(view, left.shrink(8.0), source);
+            }
+        }
+    }
+}
+
+/// The file's name, and its frame size with a menu of others.
+fn user_table(view: &mut View, mut rect: Rect, source: usize) {
+    let Some(table) = view.session.assets.sources[source].table.clone() else {
+        view.note(rect, Align2::RIGHT_BOTTOM, "No file is loaded");
+        return;
+    };
+    let place = rect.cut_bottom(18.0).cut_right(104.0);
+    view.note(
+        rect.with_min_y(rect.top() + 14.0).with_max_x(rect.left() + 0.3 * rect.width()),
+        Align2::LEFT_TOP,
+        &table.name,
+    );
+    let response = view.sense(
+        place,
+        "Frame size",
+        &format!("Samples in a frame, found by {}. Click to choose another.", table.found_by),
+        Sense::click(),
+    );
+    view.face(&response, &format!("Frame size {}", table.frames.size()), false);
+    let mut chosen = None;
+    Popup::menu(&response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(
+        |ui| {
+            let usual = [64, 128, 256, 512, 600, 1024, 2048, 4096, 8192]
+                .into_iter()
+                .filter(|&size| Frames::new(table.original().clone(), size).is_ok());
+            chosen = usual
+                .filter(|&size| {
+                    ui.selectable_label(size == table.frames.size(), size.to_string()).clicked()
+                })
+                .last();
+            let mut typed: String = ui.data(|data| data.get_temp(response.id)).unwrap_or_default();
+            if ui
+                .add(egui::TextEdit::singleline(&mut typed).hint_text("Other").desired_width(70.0))
+                .lost_focus()
+            {
+                chosen = chosen.or(std::mem::take(&mut typed).trim().parse().ok());
+            }
+            ui.data_mut(|data| data.insert_temp(response.id, typed));
+            chosen.inspect(|_| ui.close());
+        },
+    );
+    if let Some(size) = chosen {
+        view.session.jobs.add(format!("Splitting {}", table.name), move |_| {
+            let table =
+                anyhow::Context::with_context(table.with_frame_size(size), || table.name.clone())?;
+            crate::sound::change(move |sound| sound.assets.sources[source].table = Some(table))
+        });
+    }
+}
+
+fn sample_views(view: &mut View, mut bar: Rect, body: Rect, source: usize, zone: &mut usize) {
+    view.file_buttons(&mut bar, Destination::Sample { source });
+    if view.session.assets.sources[source].zones.iter().any(|zone| zone.decoded.is_none()) {
+        view.load_button(bar.cut_right(64.0), "Relink…", Destination::Relink);
+    }
+    let [left, right] = body.columns([2.1, 1.0]);
+    if view.patch().choice::<Generator>(Engine.of(source)) == Generator::Sample {
+        zones::show(view, right, source, zone);
+        sample::sampler(view, left, source, *zone);
+    } else {
+        sample::cloud(view, left, source);
+        sample::windows(view, right, source);
+    }
+}
+
+fn string_views(view: &mut View, mut bar: Rect, body: Rect, source: usize) {
+    view.load_button(bar.cut_right(90.0), "Learn body…", Destination::Body);
+    if !view.session.assets.body.is_empty()
+        && view.button(bar.cut_right(84.0), "Forget body", "Drops every learnt register.")
+    {
+        view.session.edit_assets(|assets| assets.body.clear());
+    }
+    let [left, right] = body.columns([1.0, 1.0]);
+    string::wire(view, left, source);
+    string::body(view, right, source);
+}

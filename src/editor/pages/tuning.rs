@@ -1,0 +1,109 @@
+//! The tuning, and how far it puts each note from equal temperament.
+
+use egui::{Align2, Rect, vec2};
+
+use super::when;
+use crate::circuit::top_octave;
+use crate::editor::controls::STRIP_HEIGHT;
+use crate::editor::keyboard::key_name;
+use crate::editor::layout::{self, Cut, point};
+use crate::editor::theme;
+use crate::editor::view::View;
+use crate::engine::key_pitch;
+use crate::patch::{Master, Tuning};
+use crate::sound::{self, Destination};
+
+pub fn show(view: &mut View, mut body: Rect) {
+    view.segments(body.cut_top(22.0), Master::Tuning.into());
+    let tuning: Tuning = view.patch().choice(Master::Tuning);
+    let mut controls = body.cut_top(STRIP_HEIGHT);
+    if tuning == Tuning::Scala {
+        files(view, controls.cut_right(160.0));
+    }
+    view.row(controls, when([(true, Master::A4), (tuning == Tuning::TopOctave, Master::Clock)]));
+
+    let (clock_hz, a4_hz) =
+        (f64::from(view.patch()[Master::Clock]), f64::from(view.patch()[Master::A4]));
+    let keys = if tuning == Tuning::TopOctave { top_octave::KEYS } else { 60..72 };
+    let rows = layout::rows(view.well(body), 0.0, &[1.0; 13]);
+    let cells = |view: &View, row: Rect, texts: [&str; 3], colour| {
+        let [name, middle, _, cents] = row.columns([0.7, 1.2, 1.3, 1.1]);
+        for ((place, align), text) in [
+            (name, Align2::LEFT_CENTER),
+            (middle, Align2::RIGHT_CENTER),
+            (cents, Align2::RIGHT_CENTER),
+        ]
+        .into_iter()
+        .zip(texts)
+        {
+            view.text(place, align, text, theme::font(11.0), colour);
+        }
+    };
+    cells(
+        view,
+        rows[0],
+        ["Note", if tuning == Tuning::TopOctave { "Divisor" } else { "Hz" }, "Cents"],
+        theme::DIM,
+    );
+    let error = |key: u8| match tuning {
+        Tuning::TopOctave => Some(top_octave::error_cents(key, clock_hz, a4_hz)),
+        _ => key_pitch(key, view.patch(), &view.session.content).map(|pitch| {
+            100.0 * f64::from(pitch - f32::from(key)) - 1200.0 * (a4_hz / 440.0).log2()
+        }),
+    };
+    let widest =
+        keys.clone().filter_map(error).fold(5.0, |widest: f64, cents| widest.max(cents.abs()));
+    for (&row, key) in rows[1..].iter().zip(keys) {
+        let Some(cents) = error(key).map(|cents| (100.0 * cents).round() / 100.0 + 0.0) else {
+            cells(view, row, [&key_name(key), "silent", ""], theme::DIM);
+            continue;
+        };
+        let middle = match tuning {
+            Tuning::TopOctave => top_octave::divisor(key, clock_hz, a4_hz).to_string(),
+            _ => format!(
+                "{:.2}",
+                top_octave::equal_tempered_hz(key, a4_hz) * (cents / 1200.0).exp2()
+            ),
+        };
+        cells(
+            view,
+            row,
+            [&key_name(key), &middle, &format!("{cents:+.*}", if widest > 99.0 { 0 } else { 2 })],
+            theme::TEXT,
+        );
+        let gauge = row.columns([0.7, 1.2, 1.3, 1.1])[2].shrink2(vec2(4.0, 0.0));
+        view.upright(gauge, 0.5, theme::RAISED);
+        view.line(
+            vec![gauge.center(), point(gauge, 0.5 + 0.5 * (cents / widest) as f32, 0.5)],
+            5.0,
+            view.colour,
+        );
+    }
+}
+
+fn files(view: &mut View, rect: Rect) {
+    let tuning = view.session.assets.tuning.clone();
+    let files = [
+        ("Scale", Destination::Scale, &tuning.scl, "No .scl file"),
+        ("Mapping", Destination::Mapping, &tuning.kbm, "No .kbm file"),
+    ];
+    for (row, (scope, destination, file, none)) in rect.rows([1.0; 2]).into_iter().zip(files) {
+        view.within(scope, view.colour, |view| {
+            view.note(row, Align2::LEFT_TOP, file.as_ref().map_or(none, |file| &file.name));
+            let mut bar = row.with_min_y(row.top() + 15.0);
+            view.file_buttons(&mut bar, destination);
+            if file.is_some()
+                && view.button(bar.cut_left(48.0), "Drop", "Goes back to the usual one.")
+            {
+                let (scl, kbm) = if destination == Destination::Scale {
+                    (None, tuning.kbm.clone())
+                } else {
+                    (tuning.scl.clone(), None)
+                };
+                view.session.apply(|sound| {
+                    sound::Tuning::new(scl, kbm).map(|tuning| sound.assets.tuning = tuning)
+                });
+            }
+        });
+    }
+}

@@ -1,0 +1,201 @@
+//! Loads files, keeps presets and takes colours.
+
+use anyhow::anyhow;
+use egui::Key;
+
+use super::{Bench, peak};
+use crate::editor::camera::{Frame, Stream};
+use crate::editor::pages::Page;
+use crate::formats::wavetable::Frames;
+
+impl Bench {
+    fn write_table(&self, name: &str, frames: usize) {
+        let samples =
+            (0..256 * frames).map(|n| (std::f32::consts::TAU * n as f32 / 256.0).sin()).collect();
+        std::fs::write(self.folder.path().join(name), Frames::new(samples, 256).unwrap().to_wav())
+            .unwrap();
+    }
+
+    fn browse(&mut self, button: &str) {
+        self.click(button);
+        self.click("Folder");
+        self.enter(&self.folder.path().to_string_lossy().into_owned());
+    }
+
+    fn table(&self) -> (String, usize) {
+        self.host.store.assets().sources[0]
+            .table
+            .as_ref()
+            .map(|table| (table.name.clone(), table.frames.count()))
+            .unwrap_or_default()
+    }
+}
+
+#[test]
+fn the_dialog_loads_steps_through_a_folder_and_a_bad_file_changes_nothing() {
+    let mut bench = Bench::new("");
+    bench.write_table("a.wav", 2);
+    bench.write_table("b.WAV", 4);
+    std::fs::write(bench.folder.path().join("c.wav"), "text").unwrap();
+    bench.browse("Load…");
+    bench.click("a.wav");
+    bench.click("Open");
+    assert_eq!(bench.table(), ("a.wav".into(), 2));
+    bench.click("Next file");
+    bench.click("Frame size");
+    bench.click("128");
+    assert_eq!(bench.table(), ("b.WAV".into(), 8));
+    bench.click("Next file");
+    assert!(bench.message().contains("c.wav: it is not a WAV") && bench.has("OK"));
+    assert_eq!(bench.table(), ("b.WAV".into(), 8));
+}
+
+#[test]
+fn export_asks_before_it_replaces() {
+    let mut bench = Bench::new("");
+    let path = bench.folder.path().join("Table.wt");
+    std::fs::write(&path, "old").unwrap();
+    bench.browse("Export…");
+    bench.click(".wt");
+    bench.click("Export");
+    assert_eq!(std::fs::read(&path).unwrap(), b"old");
+    bench.click("Replace");
+    assert!(std::fs::read(&path).unwrap().starts_with(b"vawt"));
+}
+
+#[test]
+fn zones_are_added_edited_and_removed() {
+    let mut bench = Bench::new("a_engine=sample");
+    bench.write_table("a.wav", 40);
+    bench.browse("Add zone…");
+    bench.click("a.wav");
+    bench.click("Open");
+    bench.click("Zone: Low key");
+    bench.enter("C3");
+    // 256 samples at 44.1 kHz are nearest to F3.
+    let area = bench.host.store.assets().sources[0].zones[0].area;
+    assert_eq!((area.keys, area.root), ([48, 127], Some(53)));
+    bench.click("Remove");
+    assert!(bench.host.store.assets().sources[0].zones.is_empty());
+}
+
+#[test]
+fn a_preset_is_saved_without_typing_and_never_replaced_unasked() {
+    let mut bench = Bench::new("gain=-6");
+    let presets = bench.folder.path().join("Presets");
+    let names = || {
+        std::fs::read_dir(&presets)
+            .unwrap()
+            .map(|file| file.unwrap().file_name().into_string().unwrap())
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    for label in ["Presets", "Pad", "Save", "Save"] {
+        bench.click(label);
+    }
+    assert_eq!(names(), ["Init.sequency".into()].into());
+    bench.click("Keep both");
+    bench.click("Name");
+    bench.enter("../Mine");
+    bench.click("Rename");
+    assert_eq!(names(), ["Init.sequency".into(), "%2E.%2FMine.sequency".into()].into());
+    bench.click("Delete");
+    assert_eq!(names().len(), 1);
+    bench.click("Randomise");
+    bench.click("Show User");
+    bench.click("Next preset");
+    assert!(
+        (bench.value("gain") + 6.0).abs() < 1e-4
+            && bench.host.store.assets().info.category == "Pad"
+    );
+}
+
+#[test]
+fn search_categories_and_favourites_narrow_the_list() {
+    let mut bench = Bench::new("");
+    bench.go_to(Page::Presets);
+    bench.click("Search");
+    bench.enter("BOW violin");
+    assert!(bench.has("Bowed Violin") && bench.has("Staccato Violin") && !bench.has("Bowed Bass"));
+    bench.click("Favourite factory:Staccato Violin");
+    bench.click("Show Lead");
+    assert!(bench.has("Bowed Violin") && !bench.has("Staccato Violin"));
+    bench.click("Show Favourites");
+    assert!(!bench.has("Bowed Violin"));
+    bench.click("Staccato Violin");
+    bench.strike(67);
+    assert!(
+        peak(&bench.play(0.2)) > 0.02 && bench.host.store.assets().info.name == "Staccato Violin"
+    );
+    bench.ui.key_press_modifiers(egui::Modifiers::COMMAND, Key::Z);
+    bench.settle();
+    assert_eq!(
+        (bench.host.store.assets().info.name.as_str(), bench.value("a_engine")),
+        ("Init", 0.0)
+    );
+}
+
+/// Starts the camera on a stream of our own.
+fn film(
+    bench: &mut Bench,
+    follows: bool,
+    open: impl FnOnce() -> anyhow::Result<Stream> + Send + 'static,
+) {
+    let editor = bench.ui.state_mut();
+    editor.pages.camera.start(&editor.session, follows, open);
+}
+
+fn wait_until(bench: &mut Bench, done: impl Fn(&Bench) -> bool) {
+    while !done(bench) {
+        std::thread::yield_now();
+        bench.ui.step();
+    }
+}
+
+#[test]
+fn the_camera_is_followed_and_its_last_colour_is_saved() {
+    let mut bench = Bench::new("");
+    bench.go_to(Page::Modulation);
+    bench.click("Route to grains");
+    assert!(!bench.ui.state().pages.camera.is_on());
+    // Red and blue in BT.601.
+    let (red, blue) =
+        (Frame::Yuyv([81, 90, 81, 240].repeat(50)), Frame::Yuyv([41, 240, 41, 110].repeat(50)));
+    let (frames, received) = std::sync::mpsc::channel();
+    film(&mut bench, true, move || Ok(Box::new(move || Ok(received.try_recv().ok()))));
+    for (frame, colour, hue) in [(red, [254, 0, 0], 1.0), (blue, [0, 0, 255], 0.5)] {
+        frames.send(frame).unwrap();
+        wait_until(&mut bench, |bench| bench.host.store.live_colour() == Some(colour));
+        bench.strike(60);
+        bench.play(0.1);
+        let size = bench.ui.state().live.snapshot.live.as_ref().unwrap()
+            [crate::patch::Src::GrainSize.of(0)];
+        assert!((size / (8.0 * 5000f32.powf(0.45 * hue)) - 1.0).abs() < 0.01, "{size}");
+    }
+    let saved = |bench: &Bench| nice_plug::prelude::Params::serialize_fields(&*bench.host.store);
+    let while_on = saved(&bench);
+    bench.click("Follow camera");
+    wait_until(&mut bench, |bench| !bench.ui.state().pages.camera.is_on());
+    assert_eq!(
+        (bench.host.store.content().picture.colour_at(0.0), saved(&bench)),
+        ([0, 0, 255], while_on)
+    );
+}
+
+#[test]
+fn a_photo_closes_the_camera_and_a_missing_camera_gets_a_message() {
+    let mut bench = Bench::new("");
+    let mut jpeg = std::io::Cursor::new(Vec::new());
+    image::RgbImage::from_pixel(16, 16, image::Rgb([128; 3]))
+        .write_to(&mut jpeg, image::ImageFormat::Jpeg)
+        .unwrap();
+    film(&mut bench, false, move || {
+        Ok(Box::new(move || Ok(Some(Frame::Jpeg(jpeg.get_ref().clone())))))
+    });
+    wait_until(&mut bench, |bench| !bench.ui.state().pages.camera.is_on());
+    film(&mut bench, true, || Err(anyhow!("No camera was found.")));
+    wait_until(&mut bench, |bench| !bench.ui.state().pages.camera.is_on());
+    assert_eq!(
+        (bench.message(), bench.host.store.content().picture.colour_at(0.0)),
+        ("No camera was found.", [128; 3])
+    );
+}

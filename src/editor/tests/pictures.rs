@@ -1,0 +1,114 @@
+//! Screenshots and the time of a frame. `cargo xtask screenshots` and `cargo xtask compare` run these.
+
+use std::path::PathBuf;
+
+use egui::Vec2;
+use nice_plug::context::PluginApi;
+
+use super::{Bench, painter};
+use crate::editor::pages::Page;
+use crate::editor::{DEFAULT_SIZE, MIN_SIZE};
+use crate::sound::library::Library;
+
+/// A name, the page, the factory preset, and settings on top of it.
+const SCENES: [(&str, Page, &str, &str); 14] = [
+    (
+        "synth",
+        Page::Synth,
+        "Wave Drift 1982",
+        "a_dac=clean a_bits=16 a_scan_stepped=off a_scan_rate=0.4 a_unison=3 filter_res=45 amp_sustain=70",
+    ),
+    ("drawing", Page::Synth, "Lesson: Walsh Sums", "a_mode=multi a_cycles=4 a_step2=40"),
+    ("sample", Page::Synth, "Worn Tape Voice", ""),
+    ("grain", Page::Synth, "Frozen Voice", "a_grain_scatter=30 a_grain_region=60"),
+    ("string", Page::Synth, "Bowed Violin", ""),
+    ("modulation", Page::Modulation, "Horn", ""),
+    (
+        "effects",
+        Page::Effects,
+        "Gated Stack",
+        "flanger_on=on flanger_delay=1 flanger_feedback=50 hp_on=on peak_on=on peak_gain=8 peak_q=2 tremolo_shape=sine tremolo_depth=50",
+    ),
+    ("circuit", Page::Circuit, "Lesson: Dividers", "a_dividers=4 tuning=top-octave clock=500000"),
+    ("presets", Page::Presets, "Tine Piano", ""),
+    // The rest are the most crowded cases, and are not in the manual.
+    (
+        "crowded",
+        Page::Synth,
+        "Eight Vowels",
+        "a_table=classic a_mode=swept a_dac=fixed b_on=on a_shaper=fold filter_on=on filter_type=ladder a_fine=-99.5",
+    ),
+    ("crowded-steps", Page::Synth, "Eight Vowels", "a_table=harmonics a_dac=fixed a_scan_sync=off"),
+    ("crowded-circuit", Page::Circuit, "Lesson: Walsh Sums", "tuning=top-octave"),
+    ("crowded-rom", Page::Circuit, "Lesson: Swept", "a_bits=4 tuning=scala"),
+    ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
+];
+const IN_MANUAL: usize = 9;
+
+fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
+    let (_, page, preset, settings) = SCENES[index];
+    let mut sound = Library::factory().find(|entry| entry.name == preset).unwrap().open().unwrap();
+    settings
+        .split_whitespace()
+        .filter_map(|setting| setting.split_once('='))
+        .for_each(|(id, value)| sound.set(id, value).unwrap());
+    sound.assets.take_camera_colour([214, 112, 58]);
+    let mut bench = Bench::with(sound, size, zoom, PluginApi::Clap);
+    bench.go_to(page);
+    for key in [43, 55, 62] {
+        bench.strike(key);
+        bench.play(0.3);
+    }
+    bench
+}
+
+/// The manual's pictures go to `docs/images`, and every scene at three sizes to `target/screenshots`.
+#[test]
+#[ignore = "writes pictures"]
+fn write_screenshots() {
+    let root = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
+    std::fs::create_dir_all(root.join("target/screenshots")).unwrap();
+    for (index, (name, ..)) in SCENES.into_iter().enumerate() {
+        for (kind, size, zoom) in
+            [("default", DEFAULT_SIZE, 1.0), ("smallest", MIN_SIZE, 1.0), ("2x", DEFAULT_SIZE, 2.0)]
+        {
+            let bench = scene(index, size, zoom);
+            let picture = painter::paint(&bench.ui.ctx, bench.ui.output());
+            assert_eq!(picture.width() as f32, size.x * zoom);
+            picture.save(root.join(format!("target/screenshots/{name}-{kind}.png"))).unwrap();
+            if index < IN_MANUAL && kind == "default" {
+                picture.save(root.join(format!("docs/images/{name}.png"))).unwrap();
+            }
+        }
+    }
+}
+
+/// Prints the slowest scene's median milliseconds to build and tessellate a frame while notes sound.
+#[test]
+#[ignore = "a benchmark"]
+fn time_frames() {
+    let median = |index: usize| {
+        let (mut bench, context) = (scene(index, DEFAULT_SIZE, 1.0), egui::Context::default());
+        (60..90).for_each(|key| bench.strike(key));
+        // A context of its own, as the harness also builds an accessibility tree.
+        crate::editor::theme::install(&context);
+        let time = |_| {
+            bench.run_engine();
+            let (start, input) = (
+                cpu_time::ThreadTime::now(),
+                egui::RawInput {
+                    screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DEFAULT_SIZE)),
+                    ..Default::default()
+                },
+            );
+            let mut output = context.run_ui(input, |ui| bench.ui.state_mut().show(ui));
+            output.textures_delta.clear();
+            assert!(!context.tessellate(output.shapes, 1.0).is_empty());
+            start.elapsed()
+        };
+        let mut times: Vec<_> = (0..61).map(time).collect();
+        times.sort();
+        times[30]
+    };
+    println!("frame ms: {}", 1000.0 * (0..SCENES.len()).map(median).max().unwrap().as_secs_f64());
+}
