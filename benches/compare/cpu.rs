@@ -81,13 +81,12 @@ pub fn beside_vital(report: &mut Report) {
         ("One plain note", "plain", "", 1),
     ] {
         let mut plugin = Plugin::holding(&sound(settings), 0);
-        assert_eq!(
-            [
-                copies(&plugin.host.play(&[(0.0, on(69))], 20.0, 512)),
-                copies(&vital.hold(patch, RATE, 69, 20.0).1)
-            ],
-            [expected; 2]
-        );
+        let take = plugin.host.play(&[(0.0, on(69))], 20.0, 512);
+        let mono = Take {
+            left: take.left.iter().zip(&take.right).map(|(left, right)| left + right).collect(),
+            ..take
+        };
+        assert_eq!([copies(&mono), copies(&vital.hold(patch, RATE, 69, 20.0).1)], [expected; 2]);
         let [ours, peer] =
             race([&mut || plugin.cost(10.0), &mut || vital.hold(patch, RATE, 69, 10.0).0]);
         report.ratio(work, ours, ("Vital", peer), 0.25);

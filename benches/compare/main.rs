@@ -31,6 +31,7 @@ fn main() {
         ("purity", purity::spurs),
         ("startup", loading::startup),
         ("files", loading::files),
+        ("editor", editor_frame),
     ];
     let mut report = Report::default();
     sections
@@ -40,6 +41,12 @@ fn main() {
     if words.is_empty() {
         report.publish();
     }
+}
+
+/// `cargo xtask compare` has timed the editor already.
+fn editor_frame(report: &mut Report) {
+    let ms: f64 = std::env::var("SEQUENCY_FRAME_MS").unwrap().parse().unwrap();
+    report.row("Building the editor's slowest frame", format!("{ms:.2} ms"), "3 ms", ms < 3.0);
 }
 
 fn median(values: impl IntoIterator<Item = f64>) -> f64 {

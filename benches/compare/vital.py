@@ -1,6 +1,6 @@
 """Plays notes on Vital for the comparison.
 
-Each line of input is `PATCH RATE KEY SECONDS FILE`. The left channel goes to the file as raw
+Each line of input is `PATCH RATE KEY SECONDS FILE`. The sound goes to the file as raw mono
 32-bit floats, and the CPU time that it took is printed.
 """
 
@@ -37,7 +37,7 @@ def main() -> None:
             start = time.process_time()
             audio = synth.render(int(key), 1.0, length, length)
             times.append(time.process_time() - start)
-        audio[0].tofile(path)
+        audio.mean(axis=0).tofile(path)
         print(times[2] - times[1], flush=True)
 
 

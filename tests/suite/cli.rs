@@ -35,6 +35,25 @@ fn released_parameters_are_unchanged() {
 }
 
 #[test]
+fn the_parameter_reference_is_up_to_date() {
+    assert!(
+        Folder::new().run("params --markdown")
+            == include_str!("../../docs/parameters.md").replace('\r', ""),
+        "run `cargo xtask docs`"
+    );
+}
+
+#[test]
+fn the_demo_plays_without_clipping() {
+    let folder = Folder::new();
+    folder.run("demo");
+    folder.run("demo -o demo.mid");
+    let take = read_wav(&folder.path("sequency-demo.wav"));
+    assert!(take.left.len() > 30 * 48_000 && (-12.0..-1.0).contains(&db(peak(&take.left))));
+    assert_eq!(folder.render(folder.read("demo.mid"), "--preset Echo+Pluck --format s24"), take);
+}
+
+#[test]
 fn params_lists_id_name_range_default_and_unit() {
     let listing = Folder::new().run("params");
     let line = |id: &str| {
