@@ -3,7 +3,7 @@
 //! Words after `--` pick sections by name. A full run rewrites the figures in `docs/performance.md`.
 
 #[path = "../../tests/suite/support/mod.rs"]
-#[expect(dead_code, unused_imports, reason = "the tests use more of it")]
+#[expect(dead_code, reason = "the tests use more of it")]
 mod support;
 
 mod cpu;
@@ -16,13 +16,15 @@ mod vital;
 
 use report::Report;
 
+type Section = fn(&mut Report);
+
 fn main() {
     let words: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     if words == [loading::CHILD] {
         return loading::start_instances();
     }
-    let sections: [(&str, fn(&mut Report)); _] = [
+    let sections: [(&str, Section); _] = [
         ("voices", cpu::voices),
         ("vital", cpu::beside_vital),
         ("heavy", cpu::heavy_patches),

@@ -105,7 +105,7 @@ enum TableCommand {
         #[arg(long, default_value = "a")]
         source: String,
         #[command(flatten)]
-        patch: PatchArgs,
+        patch: Box<PatchArgs>,
     },
 }
 

@@ -141,9 +141,6 @@ impl Batch {
                     each_sample(simd, self.starts, job.row_len, samples, #[inline(always)] |$x| $step)
                 };
             }
-            if let Some(corner) = job.dc_corner {
-                run!(x => lanes.block_dc(x, corner));
-            }
             match job.model {
                 None => {}
                 Some(Model::LowPass12) => run!(x => lanes.resonant(x, SQRT_2).low),
@@ -163,6 +160,10 @@ impl Batch {
                     lanes.damped(first, BUTTERWORTH_24[0]).high()
                 }),
                 Some(Model::Ladder) => run!(x => lanes.ladder(x)),
+            }
+            // Last, because the ladder's saturation makes an offset of its own.
+            if let Some(corner) = job.dc_corner {
+                run!(x => lanes.block_dc(x, corner));
             }
             for (memory, lanes) in self.memory.iter_mut().zip(lanes.memory) {
                 lanes.store_array(memory);

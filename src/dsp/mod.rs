@@ -20,6 +20,7 @@ pub mod simd;
 pub mod sinc;
 pub mod spline;
 pub mod svf;
+pub mod waveguide;
 
 /// Samples from one update of the control values to the next.
 pub const BLOCK: usize = 64;

@@ -18,6 +18,14 @@ pub fn unit(seed: u64, index: u64) -> f32 {
     (hash(seed, index) >> 40) as i32 as f32 / (1 << 24) as f32
 }
 
+/// White noise in -0.5..0.5, from a hash that is narrow enough to vectorise (Wellons 2018).
+#[inline(always)]
+pub fn hiss(index: u32) -> f32 {
+    let mut z = (index ^ (index >> 16)).wrapping_mul(0x7feb_352d);
+    z = (z ^ (z >> 15)).wrapping_mul(0x846c_a68b);
+    z as i32 as f32 * (0.5f32).powi(32)
+}
+
 /// Walks through one sequence.
 #[derive(Clone, Copy, Default)]
 pub struct Random {

@@ -3,7 +3,6 @@
 use std::f32::consts::PI;
 
 use super::MAX_BLOCK;
-use super::math::floor;
 use super::ramp::Ramp;
 use super::simd::*;
 
@@ -11,11 +10,11 @@ use super::simd::*;
 const HISTORY: usize = LANES;
 
 /// Room for a block and the samples before it.
-pub struct Workspace([[f32; HISTORY + MAX_BLOCK + LANES]; 2]);
+pub struct Workspace([[f32; HISTORY + MAX_BLOCK + LANES]; 3]);
 
 impl Default for Workspace {
     fn default() -> Self {
-        Self([[0.0; HISTORY + MAX_BLOCK + LANES]; 2])
+        Self([[0.0; HISTORY + MAX_BLOCK + LANES]; 3])
     }
 }
 
@@ -57,7 +56,7 @@ impl Memory {
     /// in continuous time. That is antiderivative anti-aliasing of the fourth order, and for a
     /// curve made of straight pieces it comes to a short filter plus a term at each corner.
     pub fn fold(&mut self, level: Level, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
-        let [line, folded] = &mut work.0;
+        let [line, folded, zones] = &mut work.0;
         let len = samples.len();
         self.extend(level, samples, gain, line);
         kernel!(level, simd => {
@@ -73,24 +72,35 @@ impl Memory {
                 }
                 sum.store_array(out);
             }
-        });
-        // The filter delays by 3, so line[n] comes out at samples[n + 3 - HISTORY].
-        let zone = |x: f32| floor(f64::from(x) * 0.5 + 0.5);
-        let mut last_zone = zone(line[2]);
-        for n in 2..len + HISTORY - 1 {
-            let (from, to) = (line[n], line[n + 1]);
-            let next_zone = zone(to);
-            for wall in (last_zone.min(next_zone)..last_zone.max(next_zone)).take(MAX_CORNERS) {
-                let bend = (to - from).abs() * if wall % 2 == 0 { -2.0 } else { 2.0 };
-                let terms = corner(((2 * wall + 1) as f32 - from) / (to - from));
-                for (offset, term) in terms.into_iter().enumerate() {
-                    if let Some(out) = samples.get_mut((n + offset + 1).wrapping_sub(HISTORY)) {
-                        *out += bend * term;
+
+            // The signal has met a wall wherever its zone changes.
+            for (x, zone) in vectors(&line[..len + HISTORY]).iter().zip(vectors_mut(zones)) {
+                load(simd, x).mul_add(0.5, 0.5).floor().store_array(zone);
+            }
+            zones[len + HISTORY] = zones[len + HISTORY - 1];
+            let corners = &mut folded[..HISTORY + len + LANES];
+            corners.fill(0.0);
+            for first in (0..len + HISTORY).step_by(LANES) {
+                let zone = |n: usize| f32x8::from_slice(simd, &zones[n..n + LANES]);
+                let mut kept = zone(first).simd_eq(zone(first + 1)).to_bitmask();
+                while let lane @ ..LANES = kept.trailing_ones() as usize {
+                    kept |= 1 << lane;
+                    let n = first + lane;
+                    let ([from, to], ends) = ([line[n], line[n + 1]], [zones[n] as i32, zones[n + 1] as i32]);
+                    // The filter delays by 3, so line[n] comes out at samples[n + 3 - HISTORY].
+                    let out = &mut corners[n + 1..][..LANES];
+                    let mut sum = f32x8::from_slice(simd, out);
+                    for wall in (ends[0].min(ends[1])..ends[0].max(ends[1])).take(MAX_CORNERS) {
+                        let bend = (to - from).abs() * if wall % 2 == 0 { -2.0 } else { 2.0 };
+                        sum = corner(simd, (2.0 * wall as f32 + 1.0 - from) / (to - from)).mul_add(bend, sum);
                     }
+                    sum.store_slice(out);
                 }
             }
-            last_zone = next_zone;
-        }
+            for (out, corners) in vectors_mut(samples).iter_mut().zip(vectors(&corners[HISTORY..])) {
+                (load(simd, out) + load(simd, corners)).store_array(out);
+            }
+        });
     }
 }
 
@@ -114,24 +124,31 @@ const fn lift<const N: usize>(taps: &[f32]) -> [f32; N] {
     lifted
 }
 
-/// What a unit change of slope at `time`, between samples 0 and 1, adds to samples -2 to 3.
+/// What a unit change of slope at `time`, between samples 0 and 1, adds to samples -2 to 5.
 #[inline(always)]
-fn corner(time: f32) -> [f32; 6] {
-    // The cubic B-spline integrated twice, less the ramp that it tends to.
-    let rounding = |t: f32| {
-        ((2.0 - t.abs()).max(0.0).powi(5) - 4.0 * (1.0 - t.abs()).max(0.0).powi(5)) * (1.0 / 120.0)
-    };
-    lift(
-        &[-1.0, 0.0, 1.0, 2.0]
-            .map(|n| rounding(n - time) - (1.0 - time) * rounding(n) - time * rounding(n - 1.0)),
-    )
+fn corner<S: Simd>(simd: S, time: f32) -> f32x8<S> {
+    // `rounding`, lifted, for a change at sample 0 and at sample 1.
+    const AT_ZERO: [f32; LANES] = lift(&[1.0 / 120.0, 28.0 / 120.0, 1.0 / 120.0]);
+    const AT_ONE: [f32; LANES] = lift(&[0.0, 1.0 / 120.0, 28.0 / 120.0, 1.0 / 120.0]);
+    let t = lane_numbers(simd) - (2.0 + time);
+    let exact =
+        (rounding(t - 1.0) + rounding(t + 1.0)).mul_add(LIFT, rounding(t) * (1.0 - 2.0 * LIFT));
+    exact - load(simd, &AT_ZERO).mul_add(1.0 - time, load(simd, &AT_ONE) * time)
+}
+
+/// The cubic B-spline integrated twice, less the ramp that it tends to.
+#[inline(always)]
+fn rounding<S: Simd>(t: f32x8<S>) -> f32x8<S> {
+    let (outer, inner) = ((-t.abs() + 2.0).max(0.0), (-t.abs() + 1.0).max(0.0));
+    let squares = [outer * outer, inner * inner];
+    (squares[1] * squares[1] * inner).mul_add(-4.0, squares[0] * squares[0] * outer) * (1.0 / 120.0)
 }
 
 /// cos(k acos x), with the input held to ±1.
 pub fn chebyshev(level: Level, order: Ramp, samples: &mut [f32]) {
     /// acos(x) / √(1 - x) on 0..=1 (Abramowitz and Stegun 4.4.46).
     const ARC_COSINE: [f32; 8] = [
-        1.570_796_3,
+        std::f32::consts::FRAC_PI_2,
         -0.214_598_8,
         0.088_978_99,
         -0.050_174_305,

@@ -52,6 +52,19 @@ pub fn load<S: Simd>(simd: S, values: &[f32; LANES]) -> f32x8<S> {
     f32x8::load_array_ref(simd, values)
 }
 
+/// Starts to bring `samples` into the cache.
+#[inline(always)]
+pub fn prefetch(samples: &[f32]) {
+    #[cfg(target_arch = "x86_64")]
+    for sample in samples.iter().step_by(16) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a hint changes no memory.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = samples;
+}
+
 /// 0, 1, 2 and so on.
 #[inline(always)]
 pub fn lane_numbers<S: Simd>(simd: S) -> f32x8<S> {

@@ -7,14 +7,25 @@ use super::math::{floor, kaiser, sinc};
 use super::simd::*;
 use super::spline::Path;
 
-/// The unstretched kernel reaches this many samples to each side.
-const REACH: usize = 16;
-/// In cycles per sample. The response is flat to 0.38 and 88 dB down from 0.55.
-const CUTOFF: f64 = 0.462;
+/// The shape of an unstretched kernel.
+struct Design {
+    /// Samples to each side.
+    reach: usize,
+    /// In cycles per sample.
+    cutoff: f64,
+    /// Of the Kaiser window.
+    beta: f64,
+    phases: f64,
+}
+
+/// Flat to 0.38 cycles per sample, and 88 dB down from 0.55.
+const LONG: Design = Design { reach: 16, cutoff: 0.462, beta: 8.9, phases: 96.0 };
+/// For grains, which sound by the hundred: flat to 0.33, and 64 dB down from 0.58.
+const SHORT: Design = Design { reach: 8, cutoff: 0.45, beta: 6.2, phases: 48.0 };
 const STEPS_PER_OCTAVE: usize = 8;
 const OCTAVES: usize = 5;
 /// No kernel reaches further to either side.
-pub const MAX_REACH: usize = REACH << OCTAVES;
+pub const MAX_REACH: usize = LONG.reach << OCTAVES;
 
 pub struct Kernel {
     taps: usize,
@@ -24,14 +35,17 @@ pub struct Kernel {
     rows: Vec<f32>,
 }
 
-pub static KERNELS: LazyLock<Vec<Kernel>> = LazyLock::new(|| {
+/// The long and the short kernels, for each stretch.
+pub static KERNELS: LazyLock<[Vec<Kernel>; 2]> = LazyLock::new(|| [LONG, SHORT].map(stretches));
+
+fn stretches(Design { reach, cutoff, beta, phases }: Design) -> Vec<Kernel> {
     const FINE: usize = 512;
-    let at = |x: f64| 2.0 * CUTOFF * sinc(2.0 * CUTOFF * x) * kaiser(x / REACH as f64, 8.9);
-    let prototype: Vec<f64> = (0..REACH * FINE).map(|n| at(n as f64 / FINE as f64)).collect();
+    let at = |x: f64| 2.0 * cutoff * sinc(2.0 * cutoff * x) * kaiser(x / reach as f64, beta);
+    let prototype: Vec<f64> = (0..reach * FINE).map(|n| at(n as f64 / FINE as f64)).collect();
     let kernel = |step: usize| {
         let stretch = (step as f64 / STEPS_PER_OCTAVE as f64).exp2();
-        let taps = ((2 * REACH) as f64 * stretch).round() as usize;
-        let (taps, phases) = (taps.next_multiple_of(LANES), (96.0 / stretch).ceil() as usize);
+        let taps = ((2 * reach) as f64 * stretch).round() as usize;
+        let (taps, phases) = (taps.next_multiple_of(LANES), (phases / stretch).ceil() as usize);
         let weight = |phase: usize, tap: usize| {
             let x = ((tap + 1) as f64 - (taps / 2) as f64 - phase as f64 / phases as f64).abs()
                 / stretch
@@ -47,13 +61,33 @@ pub static KERNELS: LazyLock<Vec<Kernel>> = LazyLock::new(|| {
         Kernel { taps, phases, rows: (0..phases).flat_map(row).collect() }
     };
     (0..=OCTAVES * STEPS_PER_OCTAVE).map(kernel).collect()
-});
+}
+
+/// A number of taps that the compiler knows.
+#[derive(Clone, Copy)]
+struct Taps<const COUNT: usize>;
+
+impl<const COUNT: usize> From<Taps<COUNT>> for usize {
+    #[inline(always)]
+    fn from(_: Taps<COUNT>) -> Self {
+        COUNT
+    }
+}
 
 impl Kernel {
     /// The kernel for reading `speed` samples per sample.
     pub fn for_speed(speed: f64) -> &'static Self {
+        Self::pick(&KERNELS[0], speed)
+    }
+
+    /// Half the work, for less purity.
+    pub fn short_for_speed(speed: f64) -> &'static Self {
+        Self::pick(&KERNELS[1], speed)
+    }
+
+    fn pick(kernels: &[Self], speed: f64) -> &Self {
         let step = (speed.abs().max(1.0).log2() * STEPS_PER_OCTAVE as f64 - 0.01).ceil() as usize;
-        &KERNELS[step.min(KERNELS.len() - 1)]
+        &kernels[step.min(kernels.len() - 1)]
     }
 
     pub fn reach(&self) -> usize {
@@ -66,9 +100,9 @@ impl Kernel {
         level: Level,
         channels: [&[f32]; N],
         path: Path,
-        mut out: [&mut [f32]; N],
+        out: [&mut [f32]; N],
     ) {
-        let (origin, len) = (floor(path.start), out[0].len());
+        let origin = floor(path.start);
         if path.speed == 1.0 && path.curve == 0.0 && origin as f64 == path.start {
             for (channel, out) in channels.iter().zip(out) {
                 out.iter_mut().zip(origin..).for_each(|(out, index)| {
@@ -77,18 +111,42 @@ impl Kernel {
             }
             return;
         }
+        // The next read will most likely go on from where this one ends.
+        let travel = path.speed * out[0].len() as f64;
+        let next = path.start + travel + travel.min(0.0) + (self.reach() as f64).copysign(travel);
+        for channel in channels {
+            let rest = channel.get(next as usize..).unwrap_or_default();
+            prefetch(&rest[..rest.len().min(travel.abs().min(2048.0) as usize + 16)]);
+        }
+        // Told their length, the shortest kernels unroll.
+        match self.taps {
+            16 => self.sweep(level, Taps::<16>, channels, path, out),
+            24 => self.sweep(level, Taps::<24>, channels, path, out),
+            32 => self.sweep(level, Taps::<32>, channels, path, out),
+            40 => self.sweep(level, Taps::<40>, channels, path, out),
+            taps => self.sweep(level, taps, channels, path, out),
+        }
+    }
+
+    fn sweep<const N: usize>(
+        &self,
+        level: Level,
+        taps: impl Into<usize> + Copy,
+        channels: [&[f32]; N],
+        path: Path,
+        mut out: [&mut [f32]; N],
+    ) {
+        let (origin, len) = (floor(path.start), out[0].len());
         let fixed = |samples: f64| (samples * 4_294_967_296.0) as i64;
-        let (mut position, mut speed, change) = (
-            fixed(path.start - origin as f64),
-            fixed(path.speed + path.curve),
-            fixed(2.0 * path.curve),
-        );
-        let origin = origin + 1 - self.reach() as i64;
+        let start = (fixed(path.start - origin as f64), fixed(path.speed + path.curve));
+        let (origin, change) = (origin + 1 - self.reach() as i64, fixed(2.0 * path.curve));
         kernel!(level, simd => {
+            let (mut position, mut speed) = start;
+            let channels = channels.map(|channel| &channel[..channels[0].len()]);
             for offset in (0..len).step_by(LANES) {
                 let mut sums = [[splat(simd, 0.0); LANES]; N];
                 for lane in 0..LANES {
-                    let products = self.products(simd, channels, origin + (position >> 32), position as u32);
+                    let products = self.products(simd, taps.into(), channels, origin + (position >> 32), position as u32);
                     sums.iter_mut().zip(products).for_each(|(sums, product)| sums[lane] = product);
                     position += speed;
                     speed += change;
@@ -106,17 +164,18 @@ impl Kernel {
     fn products<S: Simd, const N: usize>(
         &self,
         simd: S,
+        taps: usize,
         channels: [&[f32]; N],
         first: i64,
         fraction: u32,
     ) -> [f32x8<S>; N] {
         let exact = u64::from(fraction) * self.phases as u64;
         let blend = splat(simd, (exact as u32 >> 8) as i32 as f32 * (0.5f32).powi(24));
-        let (weights, steps) = self.rows[(exact >> 32) as usize * 2 * self.taps..][..2 * self.taps]
-            .split_at(self.taps);
+        let (weights, steps) =
+            self.rows[(exact >> 32) as usize * 2 * taps..][..2 * taps].split_at(taps);
         let mut sums = [splat(simd, 0.0); N];
-        if first >= 0 && first as usize + self.taps <= channels[0].len() {
-            let windows = channels.map(|channel| vectors(&channel[first as usize..][..self.taps]));
+        if first >= 0 && first as usize + taps <= channels[0].len() {
+            let windows = channels.map(|channel| vectors(&channel[first as usize..][..taps]));
             for (index, (weights, steps)) in vectors(weights).iter().zip(vectors(steps)).enumerate()
             {
                 let weights = load(simd, steps).mul_add(blend, load(simd, weights));

@@ -313,6 +313,18 @@ impl View<'_> {
         &mut self,
         rect: Rect,
         name: &str,
+        rows: (usize, f32),
+        row: impl FnMut(&mut View, Rect, usize),
+    ) {
+        self.list_showing(None, rect, name, rows, row);
+    }
+
+    /// A list that scrolls, if it must, to the row to `reveal`.
+    pub fn list_showing(
+        &mut self,
+        reveal: Option<usize>,
+        rect: Rect,
+        name: &str,
         (count, height): (usize, f32),
         mut row: impl FnMut(&mut View, Rect, usize),
     ) {
@@ -323,6 +335,12 @@ impl View<'_> {
             height,
             count,
             |ui, rows| {
+                if let Some(index) = reveal {
+                    let down = (index as f32 - rows.start as f32) * height;
+                    let place =
+                        Rect::from_min_size(ui.cursor().min + vec2(0.0, down), vec2(1.0, height));
+                    ui.scroll_to_rect_animation(place, None, egui::style::ScrollAnimation::none());
+                }
                 for index in rows {
                     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
                     self.inside(ui, |view| row(view, rect, index));

@@ -86,7 +86,7 @@ impl Rig {
             sources,
             multiplies,
             noise: engaged(Mixer::Noise.into()),
-            blocks_dc: distorts || any(SourceRig::drifts),
+            blocks_dc: distorts || filter == Some(Model::Ladder) || any(SourceRig::drifts),
             filter,
         }
     }

@@ -48,7 +48,7 @@ macro_rules! group {
 
             #[inline(always)]
             pub const fn of(self, copy: usize) -> super::Id {
-                super::Id($first + ((copy % Self::COPIES) * Self::ALL.len()) as u16 + self as u16)
+                super::Id($first + (copy.wrapping_rem(Self::COPIES) * Self::ALL.len()) as u16 + self as u16)
             }
 
             pub(super) fn specs() -> Vec<super::Spec> {

@@ -2,9 +2,10 @@
 //! passes no input ports, the framework still reads the side-chain's, and crashes.
 
 use std::ffi::{CStr, c_char, c_void};
-use std::ptr::null;
+use std::ptr::{null, null_mut};
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::process::{clap_process, clap_process_status};
 use nice_plug::wrapper::clap::*;
 
@@ -79,7 +80,21 @@ unsafe extern "C" fn process(
     let (Some(original), Some(&call)) = (FRAMEWORK_PROCESS.get(), unsafe { call.as_ref() }) else {
         return clap_sys::process::CLAP_PROCESS_ERROR;
     };
-    let audio_inputs = if call.audio_inputs_count == 0 { null() } else { call.audio_inputs };
-    // SAFETY: this is the host's own call, and the framework accepts null for the inputs.
-    unsafe { original(plugin, &clap_process { audio_inputs, ..call }) }
+    // Without a side-chain the framework clears its largest buffer for every automation point.
+    static SILENCE: [f32; 8192] = [0.0; _];
+    let mut channels = [SILENCE.as_ptr().cast_mut(); 2];
+    let silent = clap_audio_buffer {
+        data32: channels.as_mut_ptr(),
+        data64: null_mut(),
+        channel_count: 2,
+        latency: 0,
+        constant_mask: 0,
+    };
+    let (audio_inputs, audio_inputs_count) = match call.audio_inputs_count {
+        0 if call.frames_count as usize <= SILENCE.len() => (&raw const silent, 1),
+        0 => (null(), 0),
+        count => (call.audio_inputs, count),
+    };
+    // SAFETY: this is the host's own call. The framework only reads inputs, and accepts null for them.
+    unsafe { original(plugin, &clap_process { audio_inputs, audio_inputs_count, ..call }) }
 }

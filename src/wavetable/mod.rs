@@ -18,7 +18,7 @@ const BUILT_IN_PURITY_DB: f32 = 126.0;
 const IMPORTED_PURITY_DB: f32 = 114.0;
 /// The memory that 256 imported frames may take. Only frames close to white noise need more, and
 /// they give up some purity instead.
-const IMPORT_BUDGET_BYTES: usize = 54 << 20;
+const IMPORT_BUDGET_BYTES: usize = 51 << 20;
 
 /// The switches inside the generator circuits. Tables hold their waves for every setting.
 #[derive(Clone, Copy, Debug, PartialEq)]

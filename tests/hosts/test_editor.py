@@ -18,6 +18,12 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 POSITION_KNOB = (60, 300)
 ZOOM_BUTTON = (950, 25)
 PANEL_COLOUR = (0x1A, 0x1E, 0x26)
+WINDOW_RULES = """<openbox_config xmlns="http://openbox.org/3.4/rc">
+<keyboard><keybind key="A-F4"><action name="Close"/></keybind></keyboard>
+<applications><application class="*">
+<position force="yes"><x>20</x><y>20</y></position><focus>yes</focus>
+</application></applications>
+</openbox_config>"""
 
 
 def xdotool(*words):
@@ -40,7 +46,10 @@ class Desktop:
             pass_fds=[writer],
         )
         os.environ["DISPLAY"] = ":" + os.read(reader, 16).decode().strip()
-        start("openbox")
+        # Openbox would centre the window, and the larger zooms would then leave the screen.
+        rules = folder / "openbox.xml"
+        rules.write_text(WINDOW_RULES)
+        start("openbox", "--config-file", rules)
         wait_for(lambda: xdotool("get_num_desktops"), "the window manager")
         script = Path(__file__).with_name("editor_host.py")
         self.host = start(
@@ -104,9 +113,9 @@ def test_it_fills_its_window_at_each_zoom_and_remembers_it(desktop):
     zoom = 1
     # The menu's rows lie below the button.
     for new_zoom, row in ((1.5, 4), (2, 6)):
-        for place in (ZOOM_BUTTON, (ZOOM_BUTTON[0], 55 + 24 * row)):
+        for place in (ZOOM_BUTTON, (ZOOM_BUTTON[0], 57 + 23 * row)):
             desktop.point_at(place, zoom)
-            xdotool("mousedown", 1, "sleep", 0.1, "mouseup", 1, "sleep", 0.5)
+            xdotool("mousedown", 1, "sleep", 0.3, "mouseup", 1, "sleep", 1.5)
         zoom = new_zoom
         size = pytest.approx((1188 * zoom, 748 * zoom), abs=6)
         wait_for(lambda size=size: (desktop.editor() or (0,) * 4)[2:] == size, f"zoom {zoom}")

@@ -82,7 +82,8 @@ fn the_peak_is_the_cookbook_biquad() {
 
 #[test]
 fn the_voice_filter_has_its_textbook_responses() {
-    let types: [(&str, fn(f64) -> f64); 8] = [
+    type Response = fn(f64) -> f64;
+    let types: [(&str, Response); 8] = [
         ("lp12", |w| (1.0 + w.powi(4)).powf(-0.5)),
         ("hp12", |w| (1.0 + w.powi(-4)).powf(-0.5)),
         ("bp12", |w| SQRT_2 * w * (1.0 + w.powi(4)).powf(-0.5)),

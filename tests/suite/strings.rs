@@ -23,11 +23,11 @@ fn the_string_is_in_tune_at_every_rate_and_damping() {
         ] {
             for key in (28..=96).step_by(if rate == RATE { 1 } else { 4 }) {
                 let take = play_at(&string(settings), rate, &[(0.0, on(key))], 0.7);
+                // A high pluck is soon over, while a bow's noise takes time to average out.
+                let seconds =
+                    if settings.contains("bow") { 0.7 } else { 0.7_f64.min(150.0 / key_hz(key)) };
                 assert_near(
-                    cents(
-                        fundamental(&take, 0.0, 0.7_f64.min(150.0 / key_hz(key)), key_hz(key)),
-                        key_hz(key),
-                    ),
+                    cents(fundamental(&take, 0.0, seconds, key_hz(key)), key_hz(key)),
                     0.0,
                     2.0,
                     (rate, settings, key),

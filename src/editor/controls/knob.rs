@@ -114,9 +114,11 @@ impl View<'_> {
             Rect::from_x_y_ranges(from.min(to)..=from.max(to), rect.y_range()),
             self.colour.gamma_multiply(0.36),
         );
+        let thumb = to.clamp(rect.left() + 1.0, rect.right() - 1.0);
+        self.ui.painter().vline(thumb, rect.bottom() - 4.0..=rect.bottom(), (2.0, self.colour));
         self.dragged(rect, id, |delta| (delta.x - delta.y) / rect.width().max(100.0))
             .on_hover_cursor(CursorIcon::ResizeHorizontal);
-        let inner = rect.shrink2(vec2(6.0, 0.0));
+        let inner = rect.shrink2(vec2(if label.is_empty() { 0.0 } else { 6.0 }, 0.0));
         let value = self.text(
             inner,
             if label.is_empty() { Align2::CENTER_CENTER } else { Align2::RIGHT_CENTER },

@@ -12,7 +12,7 @@ use crate::patch::{Looping, Src};
 /// Draws the sample of a source's `zone` with its name. Returns the part that it spans.
 fn waveform(view: &View, rect: Rect, source: usize, zone: usize) -> Rect {
     let mut inner = view.well(rect);
-    let (title, file) = (inner.cut_top(12.0), view.session.assets.sources[source].zones.get(zone));
+    let (title, file) = (inner.cut_top(17.0), view.session.assets.sources[source].zones.get(zone));
     let built_in =
         view.session.content.sources[source].playable_zones().first().map(|zone| &zone.sample);
     let Some(sample) =

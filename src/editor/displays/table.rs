@@ -122,7 +122,7 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
     view.note(
         inner,
         Align2::LEFT_TOP,
-        &format!("Frame {} of {}", table.nearest_frame(now) + 1, table.frames()),
+        &format!("{} / {}", table.nearest_frame(now) + 1, table.frames()),
     );
 }
 
@@ -135,10 +135,14 @@ fn wave(view: &View, rect: Rect, source: usize, position: f32) {
     let corners = |(word, level): (usize, &f32)| {
         [word, word + 1].map(|x| point(rect, x as f32 / levels.len() as f32, 0.5 + 0.5 * level))
     };
-    let mut points = if stepped {
+    let mut points: Vec<Pos2> = if stepped {
         levels.iter().enumerate().flat_map(corners).collect()
     } else {
-        outline(rect, &levels)
+        let last = (levels.len() - 1) as f32;
+        let place = |(n, level): (usize, &f32)| {
+            point(rect, n as f32 / last, 0.5 + 0.5 * level.clamp(-1.2, 1.2))
+        };
+        levels.iter().enumerate().map(place).collect()
     };
     points.dedup();
     view.level(rect, 0.5, theme::GRID);

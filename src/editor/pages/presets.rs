@@ -34,6 +34,8 @@ pub struct Browser {
     search: String,
     /// The entry that was loaded or saved last.
     current: Option<Place>,
+    /// The row of the list that was last brought into sight.
+    revealed: Option<usize>,
     /// The sound's info as it is being typed, and what that started from.
     draft: [Info; 2],
     /// Whether Save is waiting to be told what to do about a preset of the same name.
@@ -52,6 +54,7 @@ impl Browser {
             shelf: Shelf::All,
             search,
             current: None,
+            revealed: None,
             draft,
             asking: false,
         }
@@ -210,7 +213,8 @@ impl Browser {
                 theme::DIM,
             );
         }
-        view.list(rect, "presets", (listed.len(), 26.0), |view, mut row, index| {
+        let reveal = current.filter(|_| std::mem::replace(&mut self.revealed, current) != current);
+        view.list_showing(reveal, rect, "presets", (listed.len(), 26.0), |view, mut row, index| {
             let (entry, key) = (&listed[index], listed[index].key());
             let (star, favourite) = (row.cut_left(24.0), self.favourites.contains(&key));
             if view
@@ -299,15 +303,12 @@ impl Browser {
         self.file_actions(view, body.cut_top(28.0));
         caption(view, &mut body, "Start afresh");
         start_afresh(view, body.cut_top(28.0));
-        let folder = crate::formats::file::shown(&self.library.presets_folder());
-        let text = if self.asking {
-            "You already have a preset of this name.".into()
-        } else {
-            format!(
-                "Your presets are kept in {folder}. Replaced and deleted ones go to the Trash folder beside it. Undo brings back the sound you had before loading."
-            )
+        let text = match view.session.assets.info.description.clone() {
+            _ if self.asking => "You already have a preset of this name.".into(),
+            none if none.is_empty() => "Undo brings back the sound you had before loading.".into(),
+            description => description,
         };
-        view.paragraph(view.well(body), &text, 11.5);
+        view.paragraph(view.well(body), &text, 12.5);
     }
 
     fn file_actions(&mut self, view: &mut View, rect: Rect) {
@@ -330,14 +331,6 @@ impl Browser {
             self.asking &= !view.button(third, "Cancel", "");
             return;
         }
-        if view.tab(
-            first,
-            "Save",
-            "Saves the sound under the name above, with all that it has loaded.",
-            true,
-        ) {
-            if exists(&name) { self.asking = true } else { self.save(view.session, name.clone()) }
-        }
         let own: Option<PathBuf> = self.index_in(&self.entries, view.session).and_then(|index| {
             if let Place::User(path) = &self.entries[index].place {
                 Some(path.clone())
@@ -345,6 +338,11 @@ impl Browser {
                 None
             }
         });
+        let folder = crate::formats::file::shown(&self.library.presets_folder());
+        let help = format!("Saves the sound, with all that it has loaded, in {folder}.");
+        if view.tab(if own.is_some() { first } else { rect }, "Save", &help, true) {
+            if exists(&name) { self.asking = true } else { self.save(view.session, name.clone()) }
+        }
         let Some(path) = own else { return };
         if view.button(second, "Rename", "Gives the preset's file the name above.")
             && view.session.report(self.library.rename(&path, &name))

@@ -19,7 +19,7 @@ impl Bench {
     fn browse(&mut self, button: &str) {
         self.click(button);
         self.click("Folder");
-        self.enter(&self.folder.path().to_string_lossy().into_owned());
+        self.enter(&self.folder.path().to_string_lossy());
     }
 
     fn table(&self) -> (String, usize) {

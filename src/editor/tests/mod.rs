@@ -199,7 +199,7 @@ impl Bench {
         let nodes = self.ui.get_all_by_label(label).filter(|node| {
             egui_kittest::kittest::NodeT::accesskit_node(node).role() != Role::Label
         });
-        nodes.last().unwrap().rect()
+        { nodes }.next_back().unwrap().rect()
     }
 
     fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {

@@ -32,6 +32,8 @@ impl egui_kittest::TestRenderer for Painter {
 pub fn paint(context: &Context, output: &FullOutput) -> RgbImage {
     let (scale, size) =
         (context.pixels_per_point(), context.content_rect().size() * context.pixels_per_point());
+    // This painter does not filter the atlas, which makes small discs from it square.
+    context.tessellation_options_mut(|options| options.prerasterized_discs = false);
     let mut image = RgbImage::new(size.x as u32, size.y as u32);
     for clipped in context.tessellate(output.shapes.clone(), scale) {
         let Primitive::Mesh(mesh) = clipped.primitive else { continue };

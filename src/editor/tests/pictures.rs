@@ -53,6 +53,7 @@ fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
         .filter_map(|setting| setting.split_once('='))
         .for_each(|(id, value)| sound.set(id, value).unwrap());
     sound.assets.take_camera_colour([214, 112, 58]);
+    std::sync::Arc::get_mut(sound.assets.colours.as_mut().unwrap()).unwrap().name = "Rust".into();
     let mut bench = Bench::with(sound, size, zoom, PluginApi::Clap);
     bench.go_to(page);
     for key in [43, 55, 62] {

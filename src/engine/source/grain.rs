@@ -239,7 +239,7 @@ impl Canvas<'_> {
         let audio = &self.sample.audio;
         audio.read(
             self.level,
-            Kernel::for_speed(speed.to.into()),
+            Kernel::short_for_speed(speed.to.into()),
             path.from(first as f64),
             waves.each_mut().map(|wave| &mut wave[span.clone()]),
         );

@@ -9,6 +9,7 @@ use crate::dsp::delay_line::lagrange;
 use crate::dsp::math::{Memo, approach, flush, hz_to_pitch};
 use crate::dsp::modal::Resonator;
 use crate::dsp::ramp::Ramp;
+use crate::dsp::waveguide::{Bow, Trip, Waveguide};
 use crate::dsp::{BLOCK, random};
 use crate::engine::Machine;
 use crate::patch::Excitation;
@@ -22,8 +23,11 @@ const FULL_DAMPING_DB: f32 = 1500.0;
 /// A bow also damps the string, which is why a bowed note speaks quickly.
 const BOWED_DECAY_MS: f32 = 300.0;
 
+/// Unused samples after each line. Without them, all lines would compete for the same cache sets.
+const STAGGER: usize = 40;
+
 pub fn line_len(machine: Machine) -> usize {
-    ((machine.rate / LOWEST_HZ) as usize + 4).next_power_of_two()
+    ((machine.rate / LOWEST_HZ) as usize + 4).next_power_of_two() + STAGGER
 }
 
 /// The loop's settings for a pitch.
@@ -79,27 +83,15 @@ impl Loop {
 #[derive(Clone)]
 pub struct Wire {
     seed: u64,
-    /// Samples written to the line.
-    written: usize,
+    waveguide: Waveguide,
     /// Periods gone by: up to 1 for a pluck, and wrapping for a bow.
     phase: f32,
     tuning: Memo<[f32; 4], Loop>,
     delay: Ramp,
     bow: Ramp,
-    /// The low-passes of the loop and of the excitation.
-    damped: f32,
-    softened: f32,
     peak: f32,
     body_mix: Ramp,
     body: Resonator,
-}
-
-/// A saw from -1 to 1, with its edge rounded over a sample to each side.
-#[inline(always)]
-fn saw(phase: f32, step: f32) -> f32 {
-    let phase = if phase < 1.0 { phase } else { phase - 1.0 };
-    let rounding = |distance: f32| (1.0 - distance / step).max(0.0).powi(2);
-    2.0 * phase - 1.0 + rounding(phase) - rounding(1.0 - phase)
 }
 
 impl Wire {
@@ -107,13 +99,11 @@ impl Wire {
         let (tuning, delay, bow, body_mix, body) = Default::default();
         Self {
             seed: part.seed(),
-            written: 0,
+            waveguide: Waveguide::default(),
             phase: 0.0,
             tuning,
             delay,
             bow,
-            damped: 0.0,
-            softened: 0.0,
             peak: 0.0,
             body_mix,
             body,
@@ -126,7 +116,8 @@ impl Wire {
 
     pub fn render(&mut self, part: &Part, line: &mut [f32], output: &mut Output) {
         let (cue, machine) = (part.cue, part.cue.setting.machine);
-        if self.written == 0 {
+        let (line, _) = line.split_at_mut(line.len() - STAGGER);
+        if self.waveguide.written == 0 {
             line.fill(0.0);
         }
         let mut period = (machine.rate / part.hz).max(SHORTEST_PERIOD);
@@ -146,7 +137,7 @@ impl Wire {
                 self.pluck(part, period, &mut samples[cue.start..])
             }
             Excitation::Bow if !self.bow.aim(f32::from(bowing), cue.first).is_zero() => {
-                self.bow(part, period, tuned.survival, &mut samples[cue.start..])
+                self.bow(part, period, tuned.survival, &mut samples)
             }
             _ => {}
         }
@@ -155,21 +146,8 @@ impl Wire {
             TAU * (part.hz + 150.0 * (7.0 * part.part(Src::Brightness)).exp2()),
             machine.rate,
         );
-        let (mask, delay_step) = (line.len() - 1, (delay.to - delay.from) / BLOCK as f32);
-        for (index, sample) in samples.iter_mut().enumerate().skip(cue.start) {
-            let delay = delay.from + delay_step * (index + 1) as f32;
-            let newest = self.written.wrapping_sub(delay as u32 as usize).wrapping_add(1);
-            let delayed = lagrange(
-                [0, 1, 2, 3].map(|back| line[newest.wrapping_sub(back) & mask]),
-                delay - delay as u32 as f32,
-            );
-            self.damped = delayed * (tuned.gain * (1.0 - tuned.pole)) + self.damped * tuned.pole;
-            self.softened = *sample * softness + self.softened * (1.0 - softness);
-            *sample = flush(self.damped + self.softened);
-            line[self.written & mask] = *sample;
-            self.written += 1;
-        }
-        (self.damped, self.softened) = (flush(self.damped), flush(self.softened));
+        let trip = Trip { delay, gain: tuned.gain, pole: tuned.pole, softness };
+        self.waveguide.run(cue.level(), trip, line, &mut samples, cue.start);
         self.peak = samples
             .iter()
             .step_by(8)
@@ -195,21 +173,25 @@ impl Wire {
     }
 
     /// A saw and noise, each as strong as it takes to hold the string near full scale.
-    fn bow(&mut self, part: &Part, period: f32, survival: f32, out: &mut [f32]) {
+    fn bow(&mut self, part: &Part, period: f32, survival: f32, out: &mut [f32; BLOCK]) {
         let (pick, step, noise) = (part.part(Src::Pick), period.recip(), part.part(Src::BowNoise));
         let saw_gain = (1.0 - noise) * (1.0 - survival) * 1.2;
         let noise_gain = noise
             * (1.0 - survival * survival).sqrt()
             * (part.cue.setting.machine.rate / 48_000.0).sqrt()
             * 2.0;
-        self.phase = self.phase.fract();
-        for (index, out) in out.iter_mut().enumerate() {
-            let force = saw(self.phase, step) - 0.3 * saw(self.phase + pick, step);
-            let hiss = random::unit(self.seed, (self.written + index) as u64) - 0.5;
-            *out =
-                self.bow.at(index as f32 / BLOCK as f32) * (saw_gain * force + noise_gain * hiss);
-            self.phase += if self.phase + step < 1.0 { step } else { step - 1.0 };
-        }
+        let start = part.cue.start;
+        let phase = self.phase.fract() - start as f32 * step;
+        let noise_index = (self.seed as u32)
+            .wrapping_add(self.waveguide.written as u32)
+            .wrapping_sub(start as u32);
+        Bow { phase, step, place: pick, saw_gain, noise_gain, noise_index }.draw(
+            part.cue.level(),
+            self.bow,
+            out,
+        );
+        out[..start].fill(0.0);
+        self.phase = (phase + BLOCK as f32 * step).fract();
     }
 
     fn radiate(&mut self, part: &Part, string: &[f32; BLOCK], output: &mut Output) {

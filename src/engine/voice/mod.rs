@@ -117,6 +117,11 @@ impl Voice {
         self.at = cursor;
     }
 
+    fn leave(&mut self, speed: f32) {
+        (self.fade, self.fade_speed, self.key_down) =
+            (if self.new { 0.0 } else { self.fade }, -speed, false);
+    }
+
     fn release(&mut self) {
         self.released = true;
         self.amp.release();

@@ -120,24 +120,31 @@ impl Pool {
     /// Fades voices out quickly. One that has made no sound yet makes none.
     pub fn dismiss(&mut self, picks: impl Fn(&Voice) -> bool) {
         let speed = self.fade_speed;
-        self.change(picks, |voice| {
-            (voice.fade, voice.fade_speed, voice.key_down) =
-                (if voice.new { 0.0 } else { voice.fade }, -speed, false)
-        });
+        self.change(picks, |voice| voice.leave(speed));
     }
 
     /// Steals voices until one more fits in `limit`: released ones first, then those that only a
     /// pedal holds, and of those the oldest.
     pub fn make_room(&mut self, limit: usize) {
-        if self.active.len() < limit {
-            return;
-        }
-        for _ in limit..=self.iter().filter(|voice| !voice.is_leaving()).count() {
-            let staying = self.iter().filter(|voice| !voice.is_leaving());
-            let number = staying
-                .min_by_key(|voice| (!voice.released, voice.key_down))
-                .map(|voice| voice.number);
-            self.dismiss(|voice| Some(voice.number) == number);
+        while self.active.len() >= limit {
+            let (mut staying, mut victim) = (0, (u8::MAX, 0));
+            for &slot in &self.active {
+                let voice = &self.slots[usize::from(slot)];
+                if !voice.is_leaving() {
+                    let worth = 2 * u8::from(!voice.released) + u8::from(voice.key_down);
+                    (staying, victim) =
+                        (staying + 1, if worth < victim.0 { (worth, slot) } else { victim });
+                }
+            }
+            if staying >= limit.max(1) {
+                let voice = &mut self.slots[usize::from(victim.1)];
+                voice.seek(self.cursor);
+                voice.leave(self.fade_speed);
+                self.disturbed = true;
+            }
+            if staying <= limit {
+                return;
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 //! The variable-rate DAC: it holds each ROM word until the next, and every step is band-limited.
 
+use std::ptr;
+
 use super::segments::Warp;
 use super::{CYCLE_WRAP, MAX_UNISON, Pass};
 use crate::circuit::{ROM_WORDS, quantise};
@@ -70,6 +72,7 @@ impl Staircase {
             gains,
             sample: 0,
             time: 0.0,
+            roms: Roms::default(),
         };
         let mut last = self.latches[copy].address.map(|(address, cycle)| {
             // The count of cycles may have started again since.
@@ -119,6 +122,31 @@ impl Staircase {
     }
 }
 
+/// The frames that one cycle reads, each with its weight at the start and the end of the block.
+#[derive(Default)]
+struct Roms<'a> {
+    cycle: Option<i64>,
+    frames: [(&'a [f32], [f32; 2]); 8],
+    count: usize,
+}
+
+impl<'a> Roms<'a> {
+    fn of(pass: &'a Pass<'a>, cycle: i64) -> Self {
+        let mut roms = Self { cycle: Some(cycle), ..Self::default() };
+        for (end, reading) in pass.scanner.readings_of(cycle).iter().enumerate() {
+            for (frame, weight) in reading.frames(pass.table).into_iter().filter(|of| of.1 > 0.0) {
+                let rom = &pass.table.wave(frame, pass.part.rig.table.wiring).rom[..];
+                let known = roms.frames[..roms.count].iter().position(|of| ptr::eq(of.0, rom));
+                let index = known.unwrap_or(roms.count);
+                roms.count = roms.count.max(index + 1);
+                roms.frames[index].0 = rom;
+                roms.frames[index].1[end] += weight;
+            }
+        }
+        roms
+    }
+}
+
 struct Converter<'a, Steps> {
     pass: &'a Pass<'a>,
     level: f32,
@@ -127,6 +155,7 @@ struct Converter<'a, Steps> {
     sample: usize,
     /// From 0 to 1 across the block.
     time: f32,
+    roms: Roms<'a>,
 }
 
 impl<Steps: AsMut<[f32]>> Converter<'_, Steps> {
@@ -149,22 +178,16 @@ impl<Steps: AsMut<[f32]>> Converter<'_, Steps> {
     /// Takes on a word's level, `age` samples ago.
     fn latch(&mut self, cycle: i64, word: i64, age: f64) {
         let (pass, rig) = (self.pass, &self.pass.part.rig.table);
-        let level_of = |reading: &super::scanner::Reading| {
-            let frames = reading.frames(pass.table).into_iter().filter(|frame| frame.1 > 0.0);
-            let weighted = frames.map(|(frame, weight)| {
-                let exact = pass.table.wave(frame, rig.wiring).rom
-                    [word.rem_euclid(ROM_WORDS as i64) as usize];
-                weight
-                    * (quantise(exact, rig.bits) - if rig.dac == Dac::Clean { exact } else { 0.0 })
-            });
-            weighted.sum::<f32>()
-        };
-        let [from, to] = pass.scanner.readings_of(cycle);
-        let level = if from == to {
-            level_of(&to)
-        } else {
-            lerp(level_of(&from), level_of(&to), self.time)
-        };
+        if self.roms.cycle != Some(cycle) {
+            self.roms = Roms::of(pass, cycle);
+        }
+        let mut level = 0.0;
+        for (rom, [from, to]) in &self.roms.frames[..self.roms.count] {
+            let exact = rom[word as usize % ROM_WORDS];
+            // The clean DAC has played the exact wave already, and wants only the rounding error.
+            let played = if rig.dac == Dac::Clean { exact } else { 0.0 };
+            level += lerp(*from, *to, self.time) * (quantise(exact, rig.bits) - played);
+        }
         let height = level - std::mem::replace(&mut self.level, level);
         if height != 0.0 {
             for (steps, gain) in self.steps.iter_mut().zip(self.gains) {
