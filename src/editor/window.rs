@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -79,7 +80,7 @@ impl HostEditor for Window {
             EguiEditorState::from_size(LogicalSize::new(width, height), zoom),
             self.store.repaint.clone(),
             settings,
-            App(self.clone()),
+            App { window: self.clone(), zooming: None },
         );
         adapter.ok_or("the editor is unavailable")?.spawn(
             parent,
@@ -105,7 +106,38 @@ impl HostEditor for Window {
 }
 
 /// Lives as long as the window is open.
-struct App(Window);
+struct App {
+    window: Window,
+    zooming: Option<Zooming>,
+}
+
+/// A change of zoom, for which the host has to resize the window.
+struct Zooming {
+    /// In points, which a zoom leaves alone.
+    size: egui::Vec2,
+    /// The zoom to return to if the host will not.
+    fallback: Option<f32>,
+    until: Instant,
+}
+
+impl App {
+    /// Some hosts put the window back to its old size before the adapter has asked them for the new one.
+    fn follow_zoom(&mut self, context: &egui::Context) {
+        let Some(zooming) = &self.zooming else { return };
+        let size = context.content_rect().size();
+        if Instant::now() < zooming.until {
+            if (size - zooming.size).length() > 2.0 {
+                context.send_viewport_cmd(egui::ViewportCommand::InnerSize(zooming.size));
+            }
+            context.request_repaint_after(Duration::from_millis(50));
+        } else if let Some(zoom) = zooming.fallback.filter(|_| (size - MIN_SIZE).min_elem() < -2.0)
+        {
+            context.set_zoom_factor(zoom);
+        } else {
+            self.zooming = None;
+        }
+    }
+}
 
 impl NiceEguiApp for App {
     fn build(
@@ -114,12 +146,13 @@ impl NiceEguiApp for App {
         host: GuiContext,
         _: &mut Frame,
     ) -> Result<(), HandlerError> {
-        lock(&self.0.editor).open(&context, host);
+        lock(&self.window.editor).open(&context, host);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let mut editor = lock(&self.0.editor);
+        self.follow_zoom(ui.ctx());
+        let mut editor = lock(&self.window.editor);
         // No panic is known, but the framework would let one end the host.
         if catch_unwind(AssertUnwindSafe(|| editor.show(ui))).is_err() {
             editor.page = super::Page::Synth;
@@ -130,21 +163,29 @@ impl NiceEguiApp for App {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        *lock(&self.0.scale) = size.scale_factor / f64::from(self.0.remembered().zoom);
-        self.0.remember(|window| {
+        *lock(&self.window.scale) = size.scale_factor / f64::from(self.window.remembered().zoom);
+        self.window.remember(|window| {
             (window.width, window.height) =
                 (size.logical.width.round() as f32, size.logical.height.round() as f32)
         });
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
-        self.0.remember(|window| window.zoom = zoom);
+        let (old, unfinished) = (self.window.remembered(), self.zooming.take());
+        self.zooming = Some(Zooming {
+            size: unfinished
+                .as_ref()
+                .map_or(egui::vec2(old.width, old.height), |zooming| zooming.size),
+            fallback: unfinished.is_none().then_some(old.zoom),
+            until: Instant::now() + Duration::from_secs(2),
+        });
+        self.window.remember(|window| window.zoom = zoom);
     }
 }
 
 impl Drop for App {
     fn drop(&mut self) {
-        lock(&self.0.editor).close();
+        lock(&self.window.editor).close();
     }
 }
 

@@ -97,4 +97,5 @@ impl Vst3Plugin for Sequency {
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
 }
 
+#[cfg(not(target_os = "linux"))]
 nice_export_vst3!(Sequency);

@@ -3,6 +3,10 @@
 mod clap_entry;
 mod events;
 mod formats;
+#[cfg(target_os = "linux")]
+mod vst3_entry;
+#[cfg(target_os = "linux")]
+mod vst3_view;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};

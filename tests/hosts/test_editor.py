@@ -18,12 +18,6 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 POSITION_KNOB = (60, 300)
 ZOOM_BUTTON = (950, 25)
 PANEL_COLOUR = (0x1A, 0x1E, 0x26)
-WINDOW_RULES = """<openbox_config xmlns="http://openbox.org/3.4/rc">
-<keyboard><keybind key="A-F4"><action name="Close"/></keybind></keyboard>
-<applications><application class="*">
-<position force="yes"><x>20</x><y>20</y></position><focus>yes</focus>
-</application></applications>
-</openbox_config>"""
 
 
 def xdotool(*words):
@@ -46,10 +40,7 @@ class Desktop:
             pass_fds=[writer],
         )
         os.environ["DISPLAY"] = ":" + os.read(reader, 16).decode().strip()
-        # Openbox would centre the window, and the larger zooms would then leave the screen.
-        rules = folder / "openbox.xml"
-        rules.write_text(WINDOW_RULES)
-        start("openbox", "--config-file", rules)
+        start("openbox")
         wait_for(lambda: xdotool("get_num_desktops"), "the window manager")
         script = Path(__file__).with_name("editor_host.py")
         self.host = start(
@@ -110,6 +101,7 @@ def test_dragging_a_knob_changes_the_hosts_parameter(desktop):
 
 def test_it_fills_its_window_at_each_zoom_and_remembers_it(desktop):
     desktop.open(0)
+    xdotool("getactivewindow", "windowmove", 20, 20, "sleep", 1)
     zoom = 1
     # The menu's rows lie below the button.
     for new_zoom, row in ((1.5, 4), (2, 6)):
@@ -119,8 +111,10 @@ def test_it_fills_its_window_at_each_zoom_and_remembers_it(desktop):
         zoom = new_zoom
         size = pytest.approx((1188 * zoom, 748 * zoom), abs=6)
         wait_for(lambda size=size: (desktop.editor() or (0,) * 4)[2:] == size, f"zoom {zoom}")
+        time.sleep(1)
     desktop.close()
     desktop.open(0)
+    xdotool("getactivewindow", "windowmove", 20, 20)
     wait_for(lambda: desktop.editor()[2:] == size, "the remembered size")
 
 

@@ -152,8 +152,9 @@ def abuse(plugin, seed):
         for index in range(plugin.num_params)
         if not plugin.get_param_info(index)["name"].startswith("MIDI")
     ]
-    for _ in range(400):
-        length = dice.choice([1, 64, 8192, dice.randrange(1, 700), dice.randrange(1, 700)])
+    for turn in range(300):
+        # Random settings soon cost many times a core, so few blocks are long.
+        length = 8192 if turn == 100 else dice.choice([1, 64, dice.randrange(1, 300)])
         times = sorted(dice.randrange(length) for _ in range(dice.randrange(8)))
         statuses = [0x90, 0x90, 0x80, 0xA0, 0xB0, 0xD0, 0xE0]
         events = [
