@@ -12,6 +12,7 @@ mod keyboard;
 mod layout;
 mod live;
 mod pages;
+mod resizing;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -44,6 +45,8 @@ struct Editor {
     page: Page,
     pages: Pages,
     keyboard: Keyboard,
+    /// Where the corner is being dragged to.
+    dragged_size: Option<Vec2>,
 }
 
 impl Editor {
@@ -54,6 +57,7 @@ impl Editor {
             page: Page::Synth,
             pages: Pages::new(library),
             keyboard: Keyboard::default(),
+            dragged_size: None,
         }
     }
 
@@ -98,7 +102,7 @@ impl Editor {
             footer::show(&mut view, bottom, &mut self.keyboard);
             file_dialog::show(&mut view);
             show_message(&mut view, rest);
-            resize_corner(&mut view, window);
+            self.dragged_size = resize_corner(&mut view, window);
         });
         self.session.end_frame(ui.ctx());
     }
@@ -150,7 +154,7 @@ fn show_message(view: &mut View, page: Rect) {
     });
 }
 
-fn resize_corner(view: &mut View, window: Rect) {
+fn resize_corner(view: &mut View, window: Rect) -> Option<Vec2> {
     let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
     let response = view
         .sense(corner, "Resize", "Drag to resize the window.", Sense::DRAG)
@@ -162,9 +166,6 @@ fn resize_corner(view: &mut View, window: Rect) {
             theme::DIM,
         );
     }
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        view.ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(
-            (pointer - window.min + Vec2::splat(6.0)).max(MIN_SIZE),
-        ));
-    }
+    let pointer = response.interact_pointer_pos().filter(|_| response.dragged())?;
+    Some((pointer - window.min + Vec2::splat(6.0)).max(MIN_SIZE))
 }

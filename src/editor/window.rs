@@ -3,12 +3,12 @@
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
+use egui::{Vec2, ViewportCommand, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
-    Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
+    Editor as HostEditor, HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
@@ -16,6 +16,7 @@ use nice_plug_egui::{
     create_egui_editor,
 };
 
+use super::resizing::Host;
 use super::{DEFAULT_SIZE, Editor, MIN_SIZE};
 use crate::formats::preset;
 use crate::params::{Monitor, Store, lock};
@@ -76,11 +77,12 @@ impl HostEditor for Window {
         let preset::Window { width, height, zoom } = self.remembered();
         let settings =
             EguiNiceSettings::new().with_tile("Sequency").with_resize_hint(self.resize_hint());
+        let (host, shared_host) = host.map(Host::share).unzip();
         let adapter = create_egui_editor(
             EguiEditorState::from_size(LogicalSize::new(width, height), zoom),
             self.store.repaint.clone(),
             settings,
-            App { window: self.clone(), zooming: None },
+            App { window: self.clone(), host: shared_host },
         );
         adapter.ok_or("the editor is unavailable")?.spawn(
             parent,
@@ -108,33 +110,29 @@ impl HostEditor for Window {
 /// Lives as long as the window is open.
 struct App {
     window: Window,
-    zooming: Option<Zooming>,
-}
-
-/// A change of zoom, for which the host has to resize the window.
-struct Zooming {
-    /// In points, which a zoom leaves alone.
-    size: egui::Vec2,
-    /// The zoom to return to if the host will not.
-    fallback: Option<f32>,
-    until: Instant,
+    /// The standalone has none.
+    host: Option<Host>,
 }
 
 impl App {
-    /// Some hosts put the window back to its old size before the adapter has asked them for the new one.
-    fn follow_zoom(&mut self, context: &egui::Context) {
-        let Some(zooming) = &self.zooming else { return };
-        let size = context.content_rect().size();
-        if Instant::now() < zooming.until {
-            if (size - zooming.size).length() > 2.0 {
-                context.send_viewport_cmd(egui::ViewportCommand::InnerSize(zooming.size));
-            }
-            context.request_repaint_after(Duration::from_millis(50));
-        } else if let Some(zoom) = zooming.fallback.filter(|_| (size - MIN_SIZE).min_elem() < -2.0)
-        {
-            context.set_zoom_factor(zoom);
+    /// Gets the window to the size that was `dragged` to, or that a new zoom needs.
+    fn resize(&mut self, context: &egui::Context, frame: &Frame, dragged: Option<Vec2>) {
+        let (old, zoom, now) =
+            (self.window.remembered(), context.zoom_factor(), frame.baseview_window().size());
+        let present = vec2(now.logical.width as f32, now.logical.height as f32) / zoom;
+        let Some(wanted) = dragged.or((zoom != old.zoom).then_some(vec2(old.width, old.height)))
+        else {
+            return;
+        };
+        context.send_viewport_cmd(ViewportCommand::InnerSize(if self.host.is_some() {
+            present
         } else {
-            self.zooming = None;
+            wanted
+        }));
+        if let Some(host) = &mut self.host {
+            let size = LogicalSize::new(wanted.x * zoom, wanted.y * zoom);
+            // A refusal leaves the window as it is.
+            let _ = host.request_resize(size.into(), now.scale_factor);
         }
     }
 }
@@ -151,7 +149,6 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        self.follow_zoom(ui.ctx());
         let mut editor = lock(&self.window.editor);
         // No panic is known, but the framework would let one end the host.
         if catch_unwind(AssertUnwindSafe(|| editor.show(ui))).is_err() {
@@ -159,6 +156,9 @@ impl NiceEguiApp for App {
             editor.session.message =
                 Some("The editor met an internal error. The sound is unharmed.".into());
         }
+        let dragged = editor.dragged_size.take();
+        drop(editor);
+        self.resize(ui.ctx(), frame, dragged);
         frame.set_key_capture(key_capture(ui.ctx()));
     }
 
@@ -171,14 +171,6 @@ impl NiceEguiApp for App {
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
-        let (old, unfinished) = (self.window.remembered(), self.zooming.take());
-        self.zooming = Some(Zooming {
-            size: unfinished
-                .as_ref()
-                .map_or(egui::vec2(old.width, old.height), |zooming| zooming.size),
-            fallback: unfinished.is_none().then_some(old.zoom),
-            until: Instant::now() + Duration::from_secs(2),
-        });
         self.window.remember(|window| window.zoom = zoom);
     }
 }

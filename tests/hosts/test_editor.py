@@ -111,11 +111,18 @@ def test_it_fills_its_window_at_each_zoom_and_remembers_it(desktop):
         zoom = new_zoom
         size = pytest.approx((1188 * zoom, 748 * zoom), abs=6)
         wait_for(lambda size=size: (desktop.editor() or (0,) * 4)[2:] == size, f"zoom {zoom}")
-        time.sleep(1)
     desktop.close()
     desktop.open(0)
     xdotool("getactivewindow", "windowmove", 20, 20)
     wait_for(lambda: desktop.editor()[2:] == size, "the remembered size")
+
+
+def test_dragging_the_corner_resizes_the_window(desktop):
+    desktop.open(0)
+    desktop.point_at((1194, 754))
+    xdotool("mousedown", 1, *["sleep", 0.3, "mousemove_relative", 40, 20] * 3)
+    size = pytest.approx((1188 + 120, 748 + 60), abs=6)
+    wait_for(lambda: (desktop.editor() or (0,) * 4)[2:] == size, "the larger window")
 
 
 def test_two_editors_open_and_close_again_and_again_without_a_leak(desktop):
