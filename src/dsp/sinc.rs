@@ -119,16 +119,24 @@ impl Kernel {
             prefetch(&rest[..rest.len().min(travel.abs().min(2048.0) as usize + 16)]);
         }
         // Told their length, the shortest kernels unroll.
+        let ends = [path.start, path.at(out[0].len() as f64)];
+        let inner = (self.reach() + 1) as f64..channels[0].len() as f64 - (self.reach() + 1) as f64;
         match self.taps {
-            16 => self.sweep(level, Taps::<16>, channels, path, out),
-            24 => self.sweep(level, Taps::<24>, channels, path, out),
-            32 => self.sweep(level, Taps::<32>, channels, path, out),
-            40 => self.sweep(level, Taps::<40>, channels, path, out),
-            taps => self.sweep(level, taps, channels, path, out),
+            taps if !ends.iter().all(|end| inner.contains(end)) => {
+                self.sweep::<N, true>(level, taps, channels, path, out)
+            }
+            16 => self.sweep::<N, false>(level, Taps::<16>, channels, path, out),
+            24 => self.sweep::<N, false>(level, Taps::<24>, channels, path, out),
+            32 => self.sweep::<N, false>(level, Taps::<32>, channels, path, out),
+            40 => self.sweep::<N, false>(level, Taps::<40>, channels, path, out),
+            48 => self.sweep::<N, false>(level, Taps::<48>, channels, path, out),
+            64 => self.sweep::<N, false>(level, Taps::<64>, channels, path, out),
+            taps => self.sweep::<N, false>(level, taps, channels, path, out),
         }
     }
 
-    fn sweep<const N: usize>(
+    /// Only near an `EDGE` may taps hang over an end of the channels.
+    fn sweep<const N: usize, const EDGE: bool>(
         &self,
         level: Level,
         taps: impl Into<usize> + Copy,
@@ -140,55 +148,47 @@ impl Kernel {
         let fixed = |samples: f64| (samples * 4_294_967_296.0) as i64;
         let start = (fixed(path.start - origin as f64), fixed(path.speed + path.curve));
         let (origin, change) = (origin + 1 - self.reach() as i64, fixed(2.0 * path.curve));
+        let shortest = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         kernel!(level, simd => {
-            let (mut position, mut speed) = start;
-            let channels = channels.map(|channel| &channel[..channels[0].len()]);
+            let ((mut position, mut speed), taps) = (start, taps.into());
+            let (rows, phases) = (&self.rows[..self.phases * 2 * taps], self.phases as u64);
+            let last = shortest.checked_sub(taps);
+            if !EDGE && last.is_none() {
+                return;
+            }
             for offset in (0..len).step_by(LANES) {
+                // For each channel and sample, a vector whose lanes sum to its value.
                 let mut sums = [[splat(simd, 0.0); LANES]; N];
                 for lane in 0..LANES {
-                    let products = self.products(simd, taps.into(), channels, origin + (position >> 32), position as u32);
+                    let (first, exact) = (origin + (position >> 32), u64::from(position as u32) * phases);
+                    (position, speed) = (position + speed, speed + change);
+                    let blend = (exact as u32 >> 8) as i32 as f32 * (0.5f32).powi(24);
+                    let row = (exact >> 32) as usize * 2 * taps;
+                    // SAFETY: a fraction below one times the phases is less than the phases.
+                    let (weights, steps) = unsafe { rows.get_unchecked(row..row + 2 * taps) }.split_at(taps);
+                    if EDGE && last.is_none_or(|last| first as usize > last) {
+                        for (sums, channel) in sums.iter_mut().zip(channels) {
+                            sums[lane][0] = partial_product(channel, first, weights, steps, blend);
+                        }
+                        continue;
+                    }
+                    let first = (first as usize).min(last.unwrap_or(0));
+                    // SAFETY: there is a `last` here, and it leaves `taps` samples in every channel.
+                    let windows = channels.map(|channel| vectors(unsafe { channel.get_unchecked(first..first + taps) }));
+                    let mut products = [splat(simd, 0.0); N];
+                    for (index, (weights, steps)) in vectors(weights).iter().zip(vectors(steps)).enumerate() {
+                        let weights = load(simd, steps).mul_add(blend, load(simd, weights));
+                        for (product, window) in products.iter_mut().zip(windows) {
+                            *product = load(simd, &window[index]).mul_add(weights, *product);
+                        }
+                    }
                     sums.iter_mut().zip(products).for_each(|(sums, product)| sums[lane] = product);
-                    position += speed;
-                    speed += change;
                 }
                 for (sums, out) in sums.into_iter().zip(&mut out) {
                     totals(sums).store_slice(&mut out[offset..offset + LANES]);
                 }
             }
         });
-    }
-
-    /// For each channel, a vector whose lanes sum to the value `fraction` past the middle of the
-    /// taps from `first`.
-    #[inline(always)]
-    fn products<S: Simd, const N: usize>(
-        &self,
-        simd: S,
-        taps: usize,
-        channels: [&[f32]; N],
-        first: i64,
-        fraction: u32,
-    ) -> [f32x8<S>; N] {
-        let exact = u64::from(fraction) * self.phases as u64;
-        let blend = splat(simd, (exact as u32 >> 8) as i32 as f32 * (0.5f32).powi(24));
-        let (weights, steps) =
-            self.rows[(exact >> 32) as usize * 2 * taps..][..2 * taps].split_at(taps);
-        let mut sums = [splat(simd, 0.0); N];
-        if first >= 0 && first as usize + taps <= channels[0].len() {
-            let windows = channels.map(|channel| vectors(&channel[first as usize..][..taps]));
-            for (index, (weights, steps)) in vectors(weights).iter().zip(vectors(steps)).enumerate()
-            {
-                let weights = load(simd, steps).mul_add(blend, load(simd, weights));
-                for (sum, window) in sums.iter_mut().zip(windows) {
-                    *sum = load(simd, &window[index]).mul_add(weights, *sum);
-                }
-            }
-        } else {
-            for (sum, channel) in sums.iter_mut().zip(channels) {
-                sum[0] = partial_product(channel, first, weights, steps, blend[0]);
-            }
-        }
-        sums
     }
 }
 

@@ -53,6 +53,9 @@ impl Smoother {
     }
 
     pub fn set(&mut self, id: Id, position: f32) {
+        if position == self.target.position(id) {
+            return;
+        }
         self.target.set_position(id, position);
         if !std::mem::replace(&mut self.is_moving[id.index()], true) {
             self.moving.push((id, self.now.position(id)));

@@ -63,5 +63,15 @@ pub static BANK: LazyLock<Vec<Table>> = LazyLock::new(|| {
         }
         Origin::Drawn(drawn) => drawn.table(&drawn.initial()),
     };
-    TABLES.iter().map(build).collect()
+    // Two threads halve the wait for the first instance. If the second fails, this one does it all.
+    let (first, second) = TABLES.split_at(TABLES.len() / 2);
+    let build_all = |entries: &[Entry]| entries.iter().map(build).collect::<Vec<_>>();
+    std::thread::scope(|scope| {
+        let helper = std::thread::Builder::new().spawn_scoped(scope, || build_all(second));
+        let mut tables = build_all(first);
+        tables.extend(
+            helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(|| build_all(second)),
+        );
+        tables
+    })
 });

@@ -197,9 +197,10 @@ impl Pool {
         for &slot in &old.active {
             let voice = &old.slots[usize::from(slot)];
             if !voice.is_leaving() {
-                let fade = if voice.new { 1.0 } else { 0.0 };
-                self.slots[usize::from(slot)] =
-                    Voice { unsettled: true, fade, fade_speed: self.fade_speed, ..voice.clone() };
+                let copy = &mut self.slots[usize::from(slot)];
+                copy.clone_from(voice);
+                (copy.unsettled, copy.fade, copy.fade_speed) =
+                    (true, f32::from(voice.new), self.fade_speed);
                 self.active.push(slot);
             } else {
                 self.report_ended(voice.note);
