@@ -130,6 +130,8 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
     let (mut dice, mut host) = (Dice(seed), Host::new(&linked(), RATE));
     let mut parameters: Vec<(ClapId, f64)> = host.parameters.values().copied().collect();
     parameters.sort_by_key(|parameter| parameter.0.get());
+    let macros = ["Macro 1", "Macro 2", "Macro 3", "Macro 4"].map(|name| host.parameters[name]);
+    let mut was_stormy = true;
     let (mut events, mut buffers, mut played) =
         (EventBuffer::new(), [(); 4].map(|()| vec![0.0f32; 8192]), 0.0);
     while played < seconds {
@@ -143,7 +145,14 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
         let len =
             [0, 1, 64, 8192, dice.below(100), dice.below(600), dice.below(2000)][dice.below(7)];
         events.clear();
-        random_events(&mut dice, &parameters, len, &mut events);
+        // Random settings soon cost several cores, so a long run keeps to the factory's between storms.
+        let storm = played < 8.0 || played % 60.0 < 1.0;
+        if storm || dice.below(8) == 0 {
+            random_events(&mut dice, if storm { &parameters } else { &macros }, len, &mut events);
+        }
+        if std::mem::replace(&mut was_stormy, storm) && !storm {
+            assert!(host.load(&states[0]));
+        }
         buffers[2][..len].copy_from_slice(&dice.noise(len));
         let [left, right, input_left, input_right] =
             buffers.each_mut().map(|buffer| &mut buffer[..len]);
