@@ -134,6 +134,10 @@ impl Session {
         let after = self.patch.position(id);
         if after != before {
             self.tell_host(|params, host| params.set(host, id, after));
+            // CLAP takes an edit only when the host next calls, and an idle host may never.
+            if self.host.as_ref().is_some_and(|host| host.plugin_api() == PluginApi::Clap) {
+                self.store.params.force(id, after);
+            }
             self.sent.insert(id, (after, self.time));
             self.history.note_position(id, [before, after]);
         }

@@ -19,7 +19,8 @@ impl Bench {
     fn browse(&mut self, button: &str) {
         self.click(button);
         self.click("Folder");
-        self.enter(&self.folder.path().to_string_lossy());
+        let folder = self.folder.path().display().to_string();
+        self.enter(&folder);
     }
 
     fn table(&self) -> (String, usize) {
