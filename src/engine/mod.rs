@@ -81,6 +81,7 @@ pub struct Engine {
 impl Engine {
     pub fn new(machine: Machine, patch: &Patch, content: Arc<Content>) -> Self {
         LazyLock::force(&BANK);
+        LazyLock::force(&crate::patch::TARGETS);
         LazyLock::force(&blep::RESIDUAL);
         LazyLock::force(&gate::EDGE);
         LazyLock::force(&sinc::KERNELS);

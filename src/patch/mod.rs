@@ -22,7 +22,7 @@ pub use controllers::ControllerMap;
 pub use declare::Choice;
 pub use effects::{Cut, Delay, Flanger, Limiter, Peak, Reverb, Tremolo};
 pub use master::{Env, Filter, Master, Mixer};
-pub use modulation::{Lfo, Macro, Slot};
+pub use modulation::{Lfo, Macro, Slot, TARGETS};
 pub use source::Src;
 pub use spec::{Kind, Spec};
 pub use text::closest;

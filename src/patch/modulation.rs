@@ -25,7 +25,7 @@ group!(Slot after Macro::END, 16 times |n| (format!("mod{}_", n + 1), format!("M
 });
 
 /// The parameters that slots can move, in the order of a target's choices after `off`.
-static TARGETS: LazyLock<Vec<Id>> =
+pub static TARGETS: LazyLock<Vec<Id>> =
     LazyLock::new(|| Id::all().filter(|id| id.spec().is_continuous()).collect());
 
 /// Fills in the targets' choices, which need all other parameters to be declared.
