@@ -183,7 +183,12 @@ impl Keyboard {
 
     fn release_unheld(&self, voices: &mut Pool) {
         voices.release(|voice| {
-            !voice.key_down && !voice.caught && !self.channels.sustains(voice.note.channel)
+            // Legato or a switch of MPE may have taken a note away from the pedal that caught it.
+            let holds = |(pedal, &down): (u8, &bool)| {
+                down && self.channels.reaches(pedal, voice.note.channel)
+            };
+            let caught = voice.caught && (0..16).zip(&self.sostenuto).any(holds);
+            !voice.key_down && !caught && !self.channels.sustains(voice.note.channel)
         });
     }
 

@@ -113,6 +113,22 @@ fn sostenuto_holds_only_the_keys_that_were_down() {
 }
 
 #[test]
+fn a_note_that_has_left_its_sostenuto_pedal_still_ends() {
+    let cases = [
+        ("mpe=on", [on(60).channel(1), cc(66, 127), set("mpe", "off")]),
+        ("voice_mode=legato", [on(55), cc(66, 127), on(60).channel(1)]),
+    ];
+    for (settings, steps) in cases {
+        let ending = [off(55), off(60).channel(1), cc(66, 0)];
+        let script: Vec<_> =
+            (0..).map(|n| 0.02 * f64::from(n)).zip(steps.into_iter().chain(ending)).collect();
+        let take = play(&sound(settings), &script, 0.5);
+        assert!(peak(take.part(0.04, 0.06)) > 0.05, "{settings}");
+        assert_eq!(peak(take.part(0.4, 0.5)), 0.0, "{settings}");
+    }
+}
+
+#[test]
 fn mono_modes_return_only_to_keys_that_are_down() {
     for mode in ["mono", "legato"] {
         let script = [
