@@ -17,6 +17,7 @@ mod session;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod thinning;
 mod view;
 mod window;
 
@@ -63,6 +64,7 @@ impl Editor {
 
     fn open(&mut self, context: &egui::Context, host: GuiContext) {
         theme::install(context);
+        keep_mesh_memory();
         self.session.connect(Some(host));
         self.live.watch(true);
     }
@@ -125,6 +127,12 @@ impl Editor {
             self.keyboard.play_typed_keys(ui, &mut self.live);
         }
     }
+}
+
+/// egui makes and frees some 2 MB of meshes for each frame. glibc would hand that back to the system
+/// every time, which triples a frame's cost, unless it has once seen a larger block freed.
+fn keep_mesh_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 /// Shows a load's progress or the last message, over the foot of the page.

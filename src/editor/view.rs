@@ -13,6 +13,7 @@ use super::layout::{self, Cut, GAP};
 use super::live::Live;
 use super::session::Session;
 use super::theme::{self, CORNER};
+use super::thinning::thin;
 use crate::patch::{Id, Patch};
 
 pub struct View<'a> {
@@ -160,8 +161,14 @@ impl View<'_> {
         self.ui.painter().add(Shape::mesh(mesh));
     }
 
+    /// The points of a graph that make a visible difference.
+    pub fn thinned(&self, points: &[Pos2]) -> Vec<Pos2> {
+        thin(points, 0.2 / self.ui.pixels_per_point())
+    }
+
     /// A shaded graph in the panel's colour, down or up to `base` (0 to 1).
     pub fn graph(&self, rect: Rect, base: f32, points: Vec<Pos2>) {
+        let points = self.thinned(&points);
         self.shade(&points, layout::point(rect, 0.0, base).y, self.colour.gamma_multiply(0.2));
         self.line(points, 1.6, self.colour);
     }

@@ -48,7 +48,11 @@ fn waveform(view: &View, rect: Rect, source: usize, zone: usize) -> Rect {
                 0.5 + 0.44 * levels[side] / peak,
             )
         });
-        view.shade(&slices.collect::<Vec<_>>(), inner.center().y, view.colour.gamma_multiply(0.75));
+        view.shade(
+            &view.thinned(&slices.collect::<Vec<_>>()),
+            inner.center().y,
+            view.colour.gamma_multiply(0.75),
+        );
     }
     inner
 }
@@ -141,14 +145,14 @@ pub fn windows(view: &View, rect: Rect, source: usize) {
             point(inner, f32::from(grain) * interval / total, 1.0),
             vec2(inner.width() / total, inner.height()),
         );
-        let points = (0..=60u8)
+        let points: Vec<_> = (0..=60u8)
             .map(|step| f32::from(step) / 60.0)
             .map(|age| point(place, age, smoothstep((age / attack).min((1.0 - age) / decay))))
             .collect();
         if grain == 0 {
             view.graph(place, 0.0, points)
         } else {
-            view.line(points, 1.0, view.colour.gamma_multiply(0.4))
+            view.line(view.thinned(&points), 1.0, view.colour.gamma_multiply(0.4))
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The string, and its body's response.
 
-use std::f32::consts::PI;
-
 use egui::{Align2, Rect};
 
 use super::frequency;
@@ -19,21 +17,26 @@ pub fn wire(view: &mut View, rect: Rect, source: usize) {
     let (inner, pick) = (inner.shrink(8.0), view.heard().part(Src::Pick.of(source)));
     let level =
         view.live.snapshot.playheads[source].iter().map(|playhead| playhead.level).reduce(f32::max);
-    let displacement = |x: f32, moment: f32| {
-        let mode =
-            |k: f32| (k * PI * pick).sin() * (k * PI * x).sin() * (k * PI * moment).cos() / (k * k);
-        (1..=24u8).map(f32::from).map(mode).sum::<f32>() * 2.0 / (PI * PI * pick * (1.0 - pick))
+    // A plucked string is the mean of its first shape running to the left and to the right.
+    let plucked = |x: f32| {
+        let (side, x) = if x.rem_euclid(2.0) < 1.0 {
+            (1.0, x.rem_euclid(2.0))
+        } else {
+            (-1.0, (-x).rem_euclid(2.0))
+        };
+        side * (x / pick).min((1.0 - x) / (1.0 - pick))
     };
+    let displacement = |x: f32, moment: f32| 0.5 * (plucked(x - moment) + plucked(x + moment));
     let swing = 0.45 * level.map_or(0.7, f32::sqrt);
     for moment in (0..=if level.is_some() { 8u8 } else { 0 }).rev() {
-        let points = (0..=100u8)
-            .map(|step| f32::from(step) / 100.0)
+        let points: Vec<_> = (0..=200u8)
+            .map(|step| f32::from(step) / 200.0)
             .map(|x| point(inner, x, 0.5 + swing * displacement(x, f32::from(moment) / 8.0)))
             .collect();
         if moment == 0 {
             view.graph(inner, 0.5, points)
         } else {
-            view.line(points, 1.0, view.colour.gamma_multiply(0.3))
+            view.line(view.thinned(&points), 1.0, view.colour.gamma_multiply(0.3))
         }
     }
     for x in [0.0, 1.0] {

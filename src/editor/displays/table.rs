@@ -12,6 +12,8 @@ use crate::patch::{Dac, Jump, Mixer, Readout, Src};
 use crate::wavetable::Table;
 
 const MAX_STACKED: usize = 28;
+/// Frames with more detail than this between them would only blur, so fewer are stacked.
+const MAX_STACKED_POINTS: usize = 2400;
 
 /// The cycle at `position`: its outline, or its ROM's words.
 fn levels(table: &Table, rig: &TableRig, position: f32, from_rom: bool) -> Vec<f32> {
@@ -33,19 +35,12 @@ fn levels(table: &Table, rig: &TableRig, position: f32, from_rom: bool) -> Vec<f
     }
 }
 
-/// The points of a wave in `rect`. Only corners are kept, which makes steps and ramps cheap to draw.
 fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
-    let last = levels.len() - 1;
-    let is_corner = |&n: &usize| {
-        n == 0
-            || n == last
-            || (levels[n - 1] - 2.0 * levels[n] + levels[n + 1]).abs() > 2e-2
-            || n % 4 == 0
+    let last = (levels.len() - 1) as f32;
+    let place = |(n, level): (usize, &f32)| {
+        point(rect, n as f32 / last, 0.5 + 0.5 * level.clamp(-1.2, 1.2))
     };
-    (0..=last)
-        .filter(is_corner)
-        .map(|n| point(rect, n as f32 / last as f32, 0.5 + 0.5 * levels[n].clamp(-1.2, 1.2)))
-        .collect()
+    levels.iter().enumerate().map(place).collect()
 }
 
 /// Where the source stands when no note sounds.
@@ -80,17 +75,18 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         Rect::from_min_size(inner.left_bottom() - vec2(0.0, size.y) + depth * position, size)
     };
     let on_rail = |position: f32| place(position).right_center() + vec2(7.0, 0.0);
+    let frame_at = |position: f32| outline(place(position), &levels(table, &rig, position, false));
     let count = table.frames().min(MAX_STACKED);
-    for position in (0..count)
+    let frames: Vec<_> = (0..count)
         .rev()
         .map(|index| table.position_of(index * (table.frames() - 1) / (count - 1).max(1)))
-    {
+        .map(|position| (position, view.thinned(&frame_at(position))))
+        .collect();
+    let every =
+        frames.iter().map(|frame| frame.1.len()).sum::<usize>().div_ceil(MAX_STACKED_POINTS);
+    for (position, points) in frames.into_iter().step_by(every) {
         let strength = (2.6 / (count as f32).sqrt()).min(1.0) * lerp(0.5, 0.3, position);
-        view.line(
-            outline(place(position), &levels(table, &rig, position, false)),
-            1.0,
-            view.colour.gamma_multiply(strength),
-        );
+        view.line(points, 1.0, view.colour.gamma_multiply(strength));
     }
     view.line(vec![on_rail(0.0), on_rail(1.0)], 1.0, theme::RAISED);
     if rig.readout == Readout::Swept || (rig.readout == Readout::Random && rig.jump != Jump::Level)
@@ -109,20 +105,16 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         let colour = Color32::WHITE.gamma_multiply(0.2 + 0.5 * playhead.level);
         view.dot(on_rail(playhead.position), 2.5, colour);
         if index < 6 {
-            view.line(
-                outline(place(playhead.position), &levels(table, &rig, playhead.position, false)),
-                1.0,
-                colour,
-            );
+            view.line(view.thinned(&frame_at(playhead.position)), 1.0, colour);
         }
     }
     let now = playing_position(view, source);
-    view.graph(place(now), 0.5, outline(place(now), &levels(table, &rig, now, false)));
+    view.graph(place(now), 0.5, frame_at(now));
     view.dot(on_rail(now), 3.5, view.colour);
     view.note(
         inner,
         Align2::LEFT_TOP,
-        &format!("{} / {}", table.nearest_frame(now) + 1, table.frames()),
+        &format!("Frame {} of {}", table.nearest_frame(now) + 1, table.frames()),
     );
 }
 
@@ -138,11 +130,7 @@ fn wave(view: &View, rect: Rect, source: usize, position: f32) {
     let mut points: Vec<Pos2> = if stepped {
         levels.iter().enumerate().flat_map(corners).collect()
     } else {
-        let last = (levels.len() - 1) as f32;
-        let place = |(n, level): (usize, &f32)| {
-            point(rect, n as f32 / last, 0.5 + 0.5 * level.clamp(-1.2, 1.2))
-        };
-        levels.iter().enumerate().map(place).collect()
+        outline(rect, &levels)
     };
     points.dedup();
     view.level(rect, 0.5, theme::GRID);

@@ -84,7 +84,7 @@ fn write_screenshots() {
     }
 }
 
-/// Prints the slowest scene's median milliseconds to build and tessellate a frame while notes sound.
+/// Prints each scene's median time, and the slowest, to build and tessellate a frame while notes sound.
 #[test]
 #[ignore = "a benchmark"]
 fn time_frames() {
@@ -109,6 +109,7 @@ fn time_frames() {
         };
         let mut times: Vec<_> = (0..61).map(time).collect();
         times.sort();
+        println!("{}: {:.2?}", SCENES[index].0, times[30]);
         times[30]
     };
     println!("frame ms: {}", 1000.0 * (0..SCENES.len()).map(median).max().unwrap().as_secs_f64());
