@@ -1,19 +1,16 @@
 //! What playing costs.
 
-use clack_host::events::event_types::ParamValueEvent;
-use clack_host::prelude::{EventBuffer, Pckn};
 use sequency::Sound;
 
 use crate::fluidsynth::FluidSynth;
 use crate::plugin::{Plugin, note_events};
+use crate::race;
 use crate::report::{Report, percent};
-use crate::support::clap::{preset_text, state_of};
 use crate::support::*;
 use crate::vital::Vital;
-use crate::{cpu_time, median, percentile, race};
 
-const FILTERED_SAW: &str = "filter_on=on filter_res=20 amp_decay=300 amp_sustain=70";
-const EFFECTS: &str = "tremolo_depth=30 lp_on=on hp_on=on peak_on=on peak_gain=3 flanger_on=on delay_on=on reverb_on=on limiter_on=on";
+pub const FILTERED_SAW: &str = "filter_on=on filter_res=20 amp_decay=300 amp_sustain=70";
+pub const EFFECTS: &str = "tremolo_depth=30 lp_on=on hp_on=on peak_on=on peak_gain=3 flanger_on=on delay_on=on reverb_on=on limiter_on=on";
 const HEAVY: &str = "b_on=on b_position=60 a_pm_other=2 a_shaper=fold a_shape=50 filter_on=on filter_type=ladder filter_res=40 filter_drive=30";
 
 /// A saw whose harmonics swell and fade across 256 frames, with all 1023 of them in each.
@@ -135,161 +132,4 @@ pub fn heavy_patches(report: &mut Report) {
         "0.05 % of a core",
         silence <= 0.0005,
     );
-}
-
-/// For each block of `len` in a cycle, 16 parameters moved at different samples.
-fn automation(plugin: &Plugin, len: usize) -> Vec<EventBuffer> {
-    let names = [
-        "Gain",
-        "Pan",
-        "Fine Tune",
-        "A Level",
-        "A Fine",
-        "A Detune",
-        "Filter Cutoff",
-        "Filter Resonance",
-        "Filter Key Tracking",
-        "Amp Attack",
-        "Amp Decay",
-        "Amp Sustain",
-        "Amp Release",
-        "Velocity Sensitivity",
-        "Macro 1",
-        "Macro 2",
-    ];
-    let block = |block: usize| {
-        let mut events = EventBuffer::new();
-        for (index, name) in names.into_iter().enumerate() {
-            let value = 0.55
-                + 0.1
-                    * (std::f64::consts::TAU * (block * len) as f64 / 65_536.0 + index as f64)
-                        .sin();
-            events.push(&ParamValueEvent::new(
-                (index * len / names.len()) as u32,
-                plugin.host.parameters[name].0,
-                Pckn::match_all(),
-                value,
-            ));
-        }
-        events
-    };
-    (0..65_536 / len).map(block).collect()
-}
-
-/// The 99.9th percentile of 64-sample blocks, as a part of their duration. `upset` runs before
-/// every fiftieth and gives its events, so the percentile falls among the upset blocks.
-fn worst_block(
-    mut plugin: Plugin,
-    mut upset: impl FnMut(&mut Plugin, usize) -> EventBuffer,
-) -> f64 {
-    let time = |block: usize| {
-        let events = if block.is_multiple_of(50) {
-            upset(&mut plugin, block / 50)
-        } else {
-            EventBuffer::new()
-        };
-        cpu_time(|| plugin.block(&events, 64)) / (64.0 / RATE)
-    };
-    percentile((0..20_000).map(time), 0.999)
-}
-
-pub fn small_blocks(report: &mut Report) {
-    let [mut small, mut large] = [(); 2].map(|()| Plugin::holding(&sound(FILTERED_SAW), 128));
-    let events = [automation(&small, 64), automation(&large, 512)];
-    let [small_cost, large_cost] =
-        race([&mut || small.cost_with(3.0, 64, &events[0]), &mut || {
-            large.cost_with(3.0, 512, &events[1])
-        }]);
-    [small, large].into_iter().for_each(Plugin::check_voices);
-    report.ratio(
-        "The first row in 64-sample blocks, 16 parameters automated",
-        small_cost,
-        ("512-sample blocks", large_cost),
-        1.3,
-    );
-
-    let states = [FILTERED_SAW, "a_table=vowels a_position=40 filter_on=on filter_type=lp24 flanger_on=on delay_on=on reverb_on=on"].map(|settings| state_of(&preset_text(&sound(settings))));
-    let change_preset = |plugin: &mut Plugin, count: usize| {
-        assert!(plugin.host.load(&states[count % 2]));
-        EventBuffer::new()
-    };
-    let rows = [
-        (
-            "128 notes starting at once, and stealing 128",
-            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), |_, _| note_events(128, 0x90)),
-        ),
-        (
-            "a preset changing under 128 notes",
-            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), change_preset),
-        ),
-        (
-            "a 10 s reverb",
-            worst_block(Plugin::holding(&sound("reverb_on=on reverb_length=10000"), 1), |_, _| {
-                EventBuffer::new()
-            }),
-        ),
-    ];
-    for (work, part) in rows {
-        report.row(
-            &format!("99.9th-percentile 64-sample block with {work}"),
-            format!("{:.1} % of its duration", 100.0 * part),
-            "25 %",
-            part < 0.25,
-        );
-    }
-}
-
-pub fn scaling(report: &mut Report) {
-    let (mut lines, mut costs) = (Vec::new(), Vec::new());
-    for level in instruction_sets() {
-        // SAFETY: the benchmark has one thread.
-        unsafe { std::env::set_var("SEQUENCY_SIMD", level) };
-        costs = [8, 16, 32, 64, 96, 128]
-            .map(|voices| (voices as f64, 100.0 * cost(&sound(FILTERED_SAW), voices)))
-            .into();
-        report.note(
-            &format!("The first row with the `{level}` kernels"),
-            percent(costs[5].1 / 100.0),
-        );
-        lines.push((level, costs.clone()));
-    }
-    // SAFETY: as above.
-    unsafe { std::env::remove_var("SEQUENCY_SIMD") };
-    let growth = costs[5].1 / costs[2].1;
-    report.row("128 voices against 32", format!("{growth:.2}x"), "linear, 4x", growth < 4.4);
-    report.plot("voices", ["Filtered saw voices", "% of a core"], &lines);
-
-    // The strings die within a second, and the filters and effects are left with nothing.
-    let mut fading = Plugin::holding(
-        &sound(&format!(
-            "a_engine=string a_decay=300 a_body=violin filter_on=on delay_feedback=10 {EFFECTS}"
-        )),
-        32,
-    );
-    let costs: Vec<f64> = (0..120).map(|_| fading.cost(0.5)).collect();
-    let slowest = costs.chunks(5).map(|costs| median(costs.iter().copied())).fold(0.0, f64::max)
-        / median(costs[5..10].iter().copied());
-    report.row(
-        "The slowest stretch of a minute's decay into silence, against its start",
-        format!("{slowest:.2}x"),
-        "no slowdown",
-        slowest < 1.25,
-    );
-}
-
-/// The values of `SEQUENCY_SIMD` that this processor can run, slowest first.
-fn instruction_sets() -> Vec<&'static str> {
-    let best = fearless_simd::Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let faster = [
-        ("sse4.2", best.as_sse4_2().is_some()),
-        ("avx2", best.as_avx2().is_some()),
-        ("avx512", best.as_avx512().is_some()),
-    ];
-    #[cfg(not(target_arch = "x86_64"))]
-    let faster = [("native", !best.is_fallback())];
-    ["baseline"]
-        .into_iter()
-        .chain(faster.into_iter().filter(|level| level.1).map(|level| level.0))
-        .collect()
 }

@@ -6,12 +6,14 @@
 #[expect(dead_code, reason = "the tests use more of it")]
 mod support;
 
+mod blocks;
 mod cpu;
 mod fluidsynth;
 mod loading;
 mod plugin;
 mod purity;
 mod report;
+mod scaling;
 mod vital;
 
 use report::Report;
@@ -28,8 +30,8 @@ fn main() {
         ("voices", cpu::voices),
         ("vital", cpu::beside_vital),
         ("heavy", cpu::heavy_patches),
-        ("blocks", cpu::small_blocks),
-        ("scaling", cpu::scaling),
+        ("blocks", blocks::small_blocks),
+        ("scaling", scaling::scaling),
         ("purity", purity::spurs),
         ("startup", loading::startup),
         ("files", loading::files),
@@ -70,9 +72,13 @@ fn cpu_time(work: impl FnOnce()) -> f64 {
 
 /// Runs the contestants in turn, so that they share whatever else the machine is doing, and
 /// returns the median of each.
-fn race<const N: usize>(mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+fn race_all<T>(contestants: &mut [T], mut run: impl FnMut(&mut T) -> f64) -> Vec<f64> {
     const ROUNDS: usize = 9;
-    let rounds: Vec<[f64; N]> =
-        (0..ROUNDS).map(|_| contestants.each_mut().map(|run| run())).collect();
-    std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])))
+    let rounds: Vec<Vec<f64>> =
+        (0..ROUNDS).map(|_| contestants.iter_mut().map(&mut run).collect()).collect();
+    (0..contestants.len()).map(|index| median(rounds.iter().map(|round| round[index]))).collect()
+}
+
+fn race<const N: usize>(mut contestants: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+    race_all(&mut contestants, |run| run()).try_into().unwrap()
 }

@@ -56,13 +56,13 @@ impl Convolver {
     pub fn clear(&mut self) {
         (self.recent, self.cursor, self.blocks) = ([0.0; 2 * BLOCK], 0, 0);
         self.stages.iter_mut().for_each(Stage::clear);
-        self.refresh();
+        self.stale = true;
     }
 
     /// Starts to fetch the response again.
     pub fn refresh(&mut self) {
         self.stale = true;
-        self.stages.iter_mut().for_each(|stage| stage.stale = true);
+        self.stages.iter_mut().for_each(|stage| stage.stale = stage.inputs_seen > 0);
     }
 
     pub fn process(&mut self, mut samples: &mut [f32], response: &mut impl Response) {
@@ -208,7 +208,7 @@ impl Stage {
             partitions: vec![0.0; count * stride],
             in_use: vec![false; count],
             visited: 0,
-            stale: true,
+            stale: false,
             passes: 1,
             passes_left: 0,
             sum: vec![0.0; stride],
@@ -221,7 +221,7 @@ impl Stage {
         self.input.fill(0.0);
         self.playing.fill(0.0);
         self.in_use.fill(false);
-        (self.inputs_seen, self.passes_left) = (0, 0);
+        (self.inputs_seen, self.passes_left, self.stale) = (0, 0, false);
     }
 
     /// Takes block number `block` of the input and does one block's share of a round.
@@ -271,17 +271,18 @@ impl Stage {
     }
 
     fn visit(&mut self, level: Level, index: usize, response: &mut impl Response) {
-        let slot = self.inputs_seen.checked_sub(index + 1).map(|seen| seen % self.in_use.len());
-        let input = slot.map(|slot| &self.inputs[slot * self.stride..][..self.stride]);
+        let Some(seen) = self.inputs_seen.checked_sub(index + 1) else { return };
+        let input = &self.inputs[seen % self.in_use.len() * self.stride..][..self.stride];
         let partition = &mut self.partitions[index * self.stride..][..self.stride];
         let add = |used: bool, partition: &[f32], sign: f32, sum: &mut [f32]| {
-            if let Some(input) = input.filter(|_| used) {
+            if used {
                 multiply_add(level, input, partition, sign, sum);
             }
         };
-        if self.passes_left > 0 && index % self.passes == self.passes - self.passes_left {
-            // Taps that meet their first input now have nothing to fade in over.
-            let fades = self.inputs_seen > index + 1;
+        // Taps are first fetched when they meet their first input, and have nothing to fade in over.
+        let fades = seen > 0;
+        let due = self.passes_left > 0 && index % self.passes == self.passes - self.passes_left;
+        if due || !fades {
             add(fades && self.in_use[index], partition, 1.0, &mut self.departing);
             let start = self.first_tap + index * self.size;
             self.in_use[index] = start < response.len();

@@ -35,9 +35,9 @@ impl Shape {
 #[inline(always)]
 pub fn quarter_sine(x: f32) -> f32 {
     let angle = x * std::f32::consts::FRAC_PI_2;
-    let square = angle * angle;
-    angle
-        * [110.0, 72.0, 42.0, 20.0, 6.0]
-            .iter()
-            .fold(1.0, |sum, divisor| 1.0 - sum * square * (1.0 / divisor))
+    let (square, fourth) = (angle * angle, angle.powi(4));
+    // In pairs of terms, which need not wait for each other.
+    let pair = |factorial: f32, next: f32| factorial.recip() - square * next.recip();
+    let rest = pair(120.0, 5040.0) + fourth * pair(362_880.0, 39_916_800.0);
+    angle * (pair(1.0, 6.0) + fourth * rest)
 }

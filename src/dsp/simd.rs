@@ -52,17 +52,18 @@ pub fn load<S: Simd>(simd: S, values: &[f32; LANES]) -> f32x8<S> {
     f32x8::load_array_ref(simd, values)
 }
 
-/// Starts to bring `samples` into the cache.
+/// Starts to bring `value` into the cache.
 #[inline(always)]
-pub fn prefetch(samples: &[f32]) {
+pub fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
-    for sample in samples.iter().step_by(16) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+    for offset in (0..size_of_val(value)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let line = std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset);
         // SAFETY: every x86-64 processor has SSE, and a hint changes no memory.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast()) }
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line) }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = samples;
+    let _ = value;
 }
 
 /// 0, 1, 2 and so on.

@@ -54,9 +54,31 @@ impl<'a> Cycle<'a> {
     }
 
     /// Adds the cycle's value at each of `phases`, times `gain`, to `out`.
+    #[inline(always)]
     pub fn add(self, level: Level, phases: Phases, gain: Ramp, out: &mut [f32]) {
+        Self::add_alike([(self, gain)], level, phases, out);
+    }
+
+    /// Adds two cycles, each with its gain. If they are of one size, they share most of the work.
+    #[inline(always)]
+    pub fn add_both(both: [(Self, Ramp); 2], level: Level, phases: Phases, out: &mut [f32]) {
+        if both[0].0.size == both[1].0.size {
+            Self::add_alike(both, level, phases, out);
+        } else {
+            both.into_iter().for_each(|(cycle, gain)| cycle.add(level, phases, gain, out));
+        }
+    }
+
+    /// The cycles must be of one size.
+    fn add_alike<const N: usize>(
+        cycles: [(Self, Ramp); N],
+        level: Level,
+        phases: Phases,
+        out: &mut [f32],
+    ) {
         kernel!(level, simd => {
-            let (cycle, mut gain) = (self, Line::new(simd, gain, out.len()));
+            let (cycle, last) = (cycles[0].0, cycles[N - 1].0);
+            let mut gains = [Line::new(simd, cycles[0].1, out.len()), Line::new(simd, cycles[N - 1].1, out.len())];
             // Two passes over a chunk: in one, each vector would wait for its own addresses.
             let mut places = [MaybeUninit::uninit(); CHUNK];
             for (chunk, out) in vectors_mut(out).chunks_mut(CHUNK).enumerate() {
@@ -75,8 +97,13 @@ impl<'a> Cycle<'a> {
                 }
                 for (place, out) in places.iter().zip(out) {
                     // SAFETY: both arms above wrote every one of `places`.
-                    let value = cycle.read(unsafe { place.assume_init_ref() });
-                    value.mul_add(gain.next(), load(simd, out)).store_array(out);
+                    let place = unsafe { place.assume_init_ref() };
+                    let weights = weights(place.fraction);
+                    let mut sum = cycle.read(place, weights).mul_add(gains[0].next(), load(simd, out));
+                    if N > 1 {
+                        sum = last.read(place, weights).mul_add(gains[1].next(), sum);
+                    }
+                    sum.store_array(out);
                 }
             }
         });
@@ -91,25 +118,28 @@ impl<'a> Cycle<'a> {
         Place { indices: (scaled >> (32 - index_bits)).to_array(), fraction }
     }
 
-    /// `place` must come from this cycle's `locate`.
+    /// `place` must come from `locate` of a cycle of this size.
     #[inline(always)]
-    fn read<S: Simd>(self, place: &Place<S>) -> f32x8<S> {
+    fn read<S: Simd>(self, place: &Place<S>, weights: [f32x8<S>; 4]) -> f32x8<S> {
         // SAFETY: in `locate`, `scaled` is below `multiplier << 29`, so an index is below
         // `multiplier << log2`, and `new` saw three more points than that.
         let row = |lane: usize| unsafe {
             &*self.points.as_ptr().add(place.indices[lane] as usize).cast::<[f32; 4]>()
         };
-        let (t, simd) = (place.fraction, place.fraction.simd);
-        let [before, left, right, after] =
-            columns(simd, [row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)]);
-        let u = splat(simd, 1.0) - t;
-        let (first, last) = (
-            (u * u).mul_add(1.0 / 6.0, 1.0 / 42.0) * u,
-            (t * t).mul_add(1.0 / 6.0, 1.0 / 42.0) * t,
-        );
-        let (second, third) = (first.mul_add(-2.0, u + last), last.mul_add(-2.0, t + first));
-        before.mul_add(first, left * second) + after.mul_add(last, right * third)
+        let rows = [row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)];
+        let [before, left, right, after] = columns(place.fraction.simd, rows);
+        before.mul_add(weights[0], left * weights[1])
+            + after.mul_add(weights[3], right * weights[2])
     }
+}
+
+/// The weights of four points, `t` of the way from the second to the third.
+#[inline(always)]
+fn weights<S: Simd>(t: f32x8<S>) -> [f32x8<S>; 4] {
+    let u = splat(t.simd, 1.0) - t;
+    let first = (u * u).mul_add(1.0 / 6.0, 1.0 / 42.0) * u;
+    let last = (t * t).mul_add(1.0 / 6.0, 1.0 / 42.0) * t;
+    [first, first.mul_add(-2.0, u + last), last.mul_add(-2.0, t + first), last]
 }
 
 /// For each lane, the first of four points, and how far the phase lies from the second to the third.
@@ -194,6 +224,10 @@ impl Path {
     /// The same path with `sample` as its sample 0.
     pub fn from(self, sample: f64) -> Self {
         Self { start: self.at(sample), speed: self.speed + 2.0 * self.curve * sample, ..self }
+    }
+
+    pub fn times(self, scale: f64) -> Self {
+        Self { start: self.start * scale, speed: self.speed * scale, curve: self.curve * scale }
     }
 
     #[inline(always)]

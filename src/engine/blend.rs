@@ -8,6 +8,7 @@ use crate::dsp::halfband::Resampler;
 use crate::dsp::math::{Memo, approach, balance};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
+use crate::dsp::simd::prefetch;
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
 use crate::patch::{Generator, Mixer, Shaper, Src};
 
@@ -48,12 +49,11 @@ struct Strip {
     shape: Ramp,
     shaper_memory: [shapers::Memory; 2],
     /// Brings a source that only runs at the host's rate up to the voice's.
-    upsampler: Resampler,
+    upsampler: Option<Resampler>,
 }
 
 #[derive(Clone, Default)]
 pub struct Blend {
-    spent: bool,
     /// The depth of ring and of amplitude modulation.
     depths: [Ramp; 2],
     noise: Noise,
@@ -66,14 +66,38 @@ impl Blend {
     }
 
     /// Whether every source has played to its end.
-    pub fn is_spent(&self) -> bool {
-        self.spent
+    #[inline(always)]
+    pub fn is_spent(&self, rig: &Rig) -> bool {
+        let mut sources = (0..2).filter(|&index| rig.sources[index].is_some()).peekable();
+        !rig.noise
+            && sources.peek().is_some()
+            && sources.all(|index| self.source(index).is_none_or(Source::is_spent))
     }
 
-    /// Drops the sources that `rig` has no place for.
-    pub fn keep_only(&mut self, rig: &Rig) {
-        for (strip, rig) in self.strips.iter_mut().zip(rig.sources) {
-            strip.source.take_if(|source| Some(source.generator()) != rig.map(|rig| rig.generator));
+    #[inline(always)]
+    pub fn prefetch(&self, rig: &Rig) {
+        for (strip, _) in self.strips.iter().zip(&rig.sources).filter(|(_, rig)| rig.is_some()) {
+            prefetch(&strip.gains);
+            prefetch(&strip.source);
+        }
+    }
+
+    /// Forgets its note.
+    pub fn clear(&mut self) {
+        (self.depths, self.noise) = Default::default();
+        self.strips.iter_mut().for_each(Strip::clear);
+    }
+
+    /// Becomes a copy of `old`, less the sources that `rig` has no place for.
+    pub fn carry_on(&mut self, old: &Self, rig: &Rig) {
+        (self.depths, self.noise) = (old.depths, old.noise.clone());
+        for ((strip, old), rig) in self.strips.iter_mut().zip(&old.strips).zip(&rig.sources) {
+            strip.clear();
+            if rig.is_some_and(|rig| {
+                Some(rig.generator) == old.source.as_ref().map(Source::generator)
+            }) {
+                strip.carry_on(old);
+            }
         }
     }
 
@@ -126,9 +150,6 @@ impl Blend {
         if cue.start > 0 {
             rows.chunks_exact_mut(len).for_each(|row| row[..cue.start * rig.factor].fill(0.0));
         }
-        self.spent = !rig.noise
-            && self.strips.iter().all(|strip| strip.source.as_ref().is_none_or(Source::is_spent))
-            && rig.sources.iter().any(Option::is_some);
     }
 
     fn render_through_bench(
@@ -218,6 +239,22 @@ fn mono(part: &Part, wave: &[f32], out: &mut [f32]) {
 }
 
 impl Strip {
+    // These two go field by field, so that they touch no more memory than the source uses.
+    // Ramps need neither: they start afresh with each note and each rig.
+    fn clear(&mut self) {
+        self.source = None;
+        self.upsampler = None;
+        self.shaper_memory = Default::default();
+    }
+
+    fn carry_on(&mut self, old: &Self) {
+        self.source.clone_from(&old.source);
+        self.shaper_memory = old.shaper_memory;
+        if old.upsampler.is_some() {
+            self.upsampler = old.upsampler;
+        }
+    }
+
     #[inline(always)]
     fn prepare(&mut self, part: &Part) {
         let (patch, first) = (part.cue.patch, part.cue.first);
@@ -260,8 +297,9 @@ impl Strip {
         if own_len < len {
             let frames: [Frame; BLOCK] =
                 std::array::from_fn(|n| [wave[n], wave[(channels - 1) * BLOCK + n]]);
-            self.upsampler.interpolate(&frames, &mut bench.frames[..len]);
-            self.upsampler.flush();
+            let upsampler = self.upsampler.get_or_insert_default();
+            upsampler.interpolate(&frames, &mut bench.frames[..len]);
+            upsampler.flush();
             for (channel, row) in wave.chunks_exact_mut(len).enumerate() {
                 row.iter_mut()
                     .zip(&bench.frames)

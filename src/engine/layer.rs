@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
-use super::blend::Workbench;
+use super::blend::{Blend, Workbench};
 use super::channels::Channels;
 use super::clocks::Clocks;
 use super::modulation::Matrix;
 use super::rig::Rig;
 use super::source::{GrainLoad, string_line_len};
-use super::voice::Pool;
+use super::voice::{Annex, Pool};
 use super::{Content, Machine};
 use crate::dsp::halfband::Resampler;
 use crate::dsp::lane_filter::{Batch, Job};
 use crate::dsp::math::approach;
-use crate::dsp::simd::LANES;
+use crate::dsp::simd::{LANES, prefetch};
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
 use crate::patch::{Generator, Patch};
 
@@ -52,6 +52,8 @@ pub struct Layer {
     pub rig: Rig,
     pub content: Arc<Content>,
     pub voices: Pool,
+    /// The sources of each slot.
+    pub blends: Vec<Blend>,
     /// A block of each channel of each slot before its amplifier, after one spare row.
     rows: Vec<f32>,
     /// Two delay lines for each slot.
@@ -77,6 +79,7 @@ impl Layer {
             rig: Rig::default(),
             content,
             voices: Pool::new(machine),
+            blends: vec![Blend::default(); Pool::SLOTS],
             rows: vec![0.0; (1 + 2 * Pool::SLOTS) * MAX_BLOCK],
             strings: vec![0.0; 2 * Pool::SLOTS * string_line_len(machine)],
             grains: GrainLoad::default(),
@@ -109,7 +112,7 @@ impl Layer {
         for index in 0..self.voices.slots().len() {
             let slot = self.voices.slots()[index];
             let voice = self.voices.at(slot);
-            voice.blend.keep_only(&rig);
+            self.blends[usize::from(slot)].carry_on(&old.blends[usize::from(slot)], &rig);
             if !old.rig.stereo {
                 voice.filter_memory[1] = voice.filter_memory[0];
             }
@@ -214,9 +217,17 @@ impl Layer {
         for index in voices {
             let slot = self.voices.slots()[index];
             let start = self.row_start(slot);
-            let rows = &mut self.rows[start..][..len * self.rig.channels()];
-            let lines = &mut self.strings[usize::from(slot) * line_len..][..line_len];
-            self.voices.at(slot).render(&setting, shared, live, bench, rows, lines);
+            // Reading tables has pushed the next voice out of the cache since the last block.
+            if let Some(&next) = self.voices.slots().get(index + 1) {
+                prefetch(self.voices.at(next));
+                self.blends[usize::from(next)].prefetch(&self.rig);
+            }
+            let annex = Annex {
+                blend: &mut self.blends[usize::from(slot)],
+                rows: &mut self.rows[start..][..len * self.rig.channels()],
+                lines: &mut self.strings[usize::from(slot) * line_len..][..line_len],
+            };
+            self.voices.at(slot).render(&setting, shared, live, bench, annex);
         }
     }
 

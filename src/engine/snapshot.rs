@@ -49,9 +49,11 @@ impl Engine {
         snapshot.held_keys = self.keyboard.held.iter().fold(0, |keys, note| keys | 1 << note.key);
         for (index, playheads) in snapshot.playheads.iter_mut().enumerate() {
             playheads.clear();
-            for (voice, source) in
-                sounding().filter_map(|voice| Some((voice, voice.blend.source(index)?)))
-            {
+            for (slot, voice) in layer.voices.with_slots().rev() {
+                let heard = !voice.is_leaving() && !voice.is_new();
+                let Some(source) = layer.blends[slot].source(index).filter(|_| heard) else {
+                    continue;
+                };
                 source.playheads(&mut |playhead| {
                     let _ = playheads.try_push(Playhead {
                         level: playhead.level * voice.amp.level(),

@@ -73,6 +73,20 @@ fn a_grain_lasts_as_long_on_every_key() {
 }
 
 #[test]
+fn transposed_grains_keep_their_pitch_and_spurs_stay_60_db_down() {
+    // The upper tone must be gone before it would fold back into hearing.
+    let (low, high) = (tone(370.0, RATE, 24.0), tone(370.0 * 29.0, RATE, 24.0));
+    let both = low.iter().zip(high).map(|(low, high)| 0.5 * (low + high)).collect();
+    let sound = cloud(both, "a_grain_size=500 a_grain_overlap=0 a_grain_attack=0 a_grain_decay=0");
+    for key in (36..=120).step_by(3).chain([79, 80, 98, 99]) {
+        let spectrum = hold(&sound, key, 0.5).spectrum(0.2, 0.48);
+        let hz = 370.0 * key_hz(key) / key_hz(60);
+        assert_near(cents(spectrum.strongest(0.5 * hz, 1.5 * hz), hz), 0.0, 0.1, key);
+        assert!(spectrum.spur(hz) < -60.0, "{key}: {}", spectrum.spur(hz));
+    }
+}
+
+#[test]
 fn controls_act_on_held_notes() {
     let take = play(
         &steps("a_grain_speed=0"),

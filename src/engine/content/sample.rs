@@ -7,8 +7,13 @@ use realfft::num_complex::Complex32;
 
 use crate::dsp::math::{pitch_to_hz, smoothstep};
 use crate::dsp::simd::Level;
-use crate::dsp::sinc::Kernel;
+use crate::dsp::sinc::{Kernel, resample};
 use crate::dsp::spline::Path;
+
+/// Each thinned copy of a sample has this many times fewer points than the one before.
+const THINNING: f32 = 3.0;
+/// Longer samples get no thinned copies, which take half as much memory again.
+const MAX_THINNED_LEN: usize = 1 << 23;
 
 /// One or two channels of equal length, with every sample finite.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +41,14 @@ impl Audio {
             .iter()
             .zip(&self.channels[self.channels.len() - 1])
             .map(|(left, right)| 0.5 * (left + right))
+    }
+
+    fn thinned(&self) -> Option<Self> {
+        let thin = |channel: &Vec<f32>| resample(channel, THINNING.into());
+        (1024..=MAX_THINNED_LEN).contains(&self.len()).then(|| Self {
+            channels: self.channels.iter().map(thin).collect(),
+            rate: self.rate / THINNING,
+        })
     }
 
     /// Fills as many of `out` as there are channels.
@@ -75,6 +88,8 @@ impl Ranking {
 
 pub struct Sample {
     pub audio: Audio,
+    /// Copies at ever lower rates. Reading one fast takes a shorter filter than reading `audio`.
+    thinned: Vec<Audio>,
     pub by_loudness: Ranking,
     pub by_brightness: Ranking,
     /// The lowest and highest value of each slice, for displays.
@@ -111,8 +126,22 @@ impl Sample {
             by_brightness: Ranking::by(&brightness),
             outline: slices(len.min(MAX_SLICES)).map(extremes).collect(),
             energy: (squares / audio.channels.len() as f64) as f32,
+            thinned: std::iter::successors(audio.thinned(), Audio::thinned).collect(),
             audio,
         }
+    }
+
+    /// The thinnest copy that holds all that is heard at `speed`, and its points for each recorded one.
+    #[inline(always)]
+    pub fn for_speed(&self, speed: f32) -> (&Audio, f64) {
+        let mut chosen = (&self.audio, 1.0);
+        for copy in &self.thinned {
+            if f64::from(speed.abs()) * chosen.1 < THINNING.into() {
+                break;
+            }
+            chosen = (copy, chosen.1 / f64::from(THINNING));
+        }
+        chosen
     }
 }
 

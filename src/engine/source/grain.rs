@@ -134,7 +134,8 @@ impl Cloud {
             self.speed.aim(part.speed_in(zone), cue.first),
             machine.samples(part[Src::GrainSize]).max(2.0),
         );
-        let cost = speed.to.max(1.0) * (1.0 + 2.0 * LANES as f32 / size);
+        let stride = speed.to * sample.for_speed(speed.to).1 as f32;
+        let cost = stride.max(1.0) * (1.0 + 2.0 * LANES as f32 / size);
         let density =
             cue.setting.grains.grant((1.0 - part.part(Src::GrainOverlap)).recip().min(size), cost);
         let interval = size / density;
@@ -236,11 +237,11 @@ impl Canvas<'_> {
             (((1.0 - grain.age) / grain.ageing) as usize + 1).min(BLOCK).next_multiple_of(LANES);
         let span = first.min(end)..end;
         let mut waves = [[0.0; BLOCK]; 2];
-        let audio = &self.sample.audio;
+        let (audio, scale) = self.sample.for_speed(speed.to);
         audio.read(
             self.level,
-            Kernel::short_for_speed(speed.to.into()),
-            path.from(first as f64),
+            Kernel::short_for_speed(f64::from(speed.to) * scale),
+            path.from(first as f64).times(scale),
             waves.each_mut().map(|wave| &mut wave[span.clone()]),
         );
         let inputs = vectors(&waves[0][span.clone()])

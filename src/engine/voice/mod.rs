@@ -43,7 +43,6 @@ pub struct Voice {
     pub caught: bool,
     /// Later notes have higher numbers.
     number: u64,
-    /// Whether it has yet to render its first block.
     new: bool,
     /// Whether its ramps have no earlier value to start from.
     unsettled: bool,
@@ -73,7 +72,18 @@ pub struct Voice {
     pitch: f32,
     /// Of each source that is on.
     pub hz: [f32; 2],
-    pub blend: Blend,
+    /// Whether every source has played to its end.
+    spent: bool,
+}
+
+/// The bulky parts of a voice. They lie apart from it, so that starting a note or searching the
+/// pool touches little memory.
+pub struct Annex<'a> {
+    pub blend: &'a mut Blend,
+    /// A block of each channel.
+    pub rows: &'a mut [f32],
+    /// A delay line for each source.
+    pub lines: &'a mut [f32],
 }
 
 impl Voice {
@@ -90,6 +100,11 @@ impl Voice {
             modulators,
             ..Self::default()
         }
+    }
+
+    /// Whether it has yet to render its first block. Until then its annex holds an older note's.
+    pub fn is_new(&self) -> bool {
+        self.new
     }
 
     pub fn is_leaving(&self) -> bool {
@@ -128,7 +143,7 @@ impl Voice {
         self.modulators.envelopes.iter_mut().for_each(Envelope::release);
     }
 
-    /// Updates the controls and renders the sources into `rows`. `line` is this voice's memory for strings.
+    /// Updates the controls and renders the sources into the annex's rows.
     #[inline(always)]
     pub fn render(
         &mut self,
@@ -136,13 +151,13 @@ impl Voice {
         shared: &Shared,
         live: &mut Patch,
         bench: &mut Workbench,
-        rows: &mut [f32],
-        line: &mut [f32],
+        Annex { blend, rows, lines }: Annex,
     ) {
         let (first, samples) =
             (std::mem::take(&mut self.unsettled), (BLOCK - self.at) as i32 as f32);
         let target = shared.channels.shared(self.note.channel).with(&self.own);
-        let unmoved = shared.still
+        // One that is fading out need not wake up for the little time that it has left.
+        let unmoved = (shared.still || (self.unmoved && self.is_leaving()))
             && !first
             && target == self.expressions
             && self.glide.1 == 0.0
@@ -165,6 +180,7 @@ impl Voice {
             self.modulators.pass_time(samples, &inputs);
         } else {
             if std::mem::take(&mut self.new) {
+                blend.clear();
                 self.modulators.advance(0.0, &inputs, live);
             }
             self.modulators.advance(samples, &inputs, live);
@@ -184,7 +200,8 @@ impl Voice {
             released: self.released,
             still,
         };
-        self.blend.render(&cue, self.hz, bench, rows, line);
+        blend.render(&cue, self.hz, bench, rows, lines);
+        self.spent = blend.is_spent(setting.rig);
         self.modulators.withdraw(shared.base, live);
     }
 

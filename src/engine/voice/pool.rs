@@ -10,13 +10,17 @@ use crate::engine::{Machine, Note};
 /// The time in which a stolen voice fades out, and one rig fades into the next.
 const FADE_MS: f32 = 5.0;
 
+type Slots = ArrayVec<u8, { Pool::SLOTS }>;
+
 pub struct Pool {
-    /// A voice keeps its slot, which also names its rows and strings. Empty slots hold old voices.
+    /// A voice keeps its slot, which also names its annex. Empty slots hold old voices.
     slots: Vec<Voice>,
     /// The slots in use, oldest note first.
-    active: ArrayVec<u8, { Self::SLOTS }>,
+    active: Slots,
     /// Lowest last, so that few notes touch little memory.
-    free: ArrayVec<u8, { Self::SLOTS }>,
+    free: Slots,
+    /// The voices in the order they would be stolen. It lasts through a chord, until any changes.
+    queue: Option<Slots>,
     /// The active voices before this many have rendered the present block.
     pub rendered: usize,
     /// Whether an amplifier has changed since the block was mixed.
@@ -36,6 +40,7 @@ impl Pool {
             slots: vec![Voice::default(); Self::SLOTS],
             active: ArrayVec::new(),
             free: ArrayVec::new(),
+            queue: None,
             rendered: 0,
             disturbed: false,
             ended: ArrayVec::new(),
@@ -49,7 +54,7 @@ impl Pool {
     pub fn clear(&mut self) {
         self.active.clear();
         self.free = (0..=u8::MAX).rev().collect();
-        (self.rendered, self.cursor) = (0, 0);
+        (self.queue, self.rendered, self.cursor) = (None, 0, 0);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -70,14 +75,24 @@ impl Pool {
         &mut self.slots[usize::from(slot)]
     }
 
+    pub fn with_slots(&self) -> impl DoubleEndedIterator<Item = (usize, &Voice)> {
+        self.active.iter().map(|&slot| (slot.into(), &self.slots[usize::from(slot)]))
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Voice> {
-        self.active.iter().map(|&slot| &self.slots[usize::from(slot)])
+        self.with_slots().map(|(_, voice)| voice)
+    }
+
+    fn in_use(&self) -> [bool; Self::SLOTS] {
+        let mut in_use = [false; Self::SLOTS];
+        self.active.iter().for_each(|&slot| in_use[usize::from(slot)] = true);
+        in_use
     }
 
     /// The voices in no particular order.
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Voice> {
-        let mut in_use = [false; Self::SLOTS];
-        self.active.iter().for_each(|&slot| in_use[usize::from(slot)] = true);
+        self.queue = None;
+        let in_use = self.in_use();
         self.slots.iter_mut().zip(in_use).filter_map(|(voice, in_use)| in_use.then_some(voice))
     }
 
@@ -103,6 +118,7 @@ impl Pool {
 
     /// Changes the amplifier of each voice that `picks`, from the cursor on.
     fn change(&mut self, picks: impl Fn(&Voice) -> bool, change: impl Fn(&mut Voice)) {
+        self.queue = None;
         for &slot in &self.active {
             let voice = &mut self.slots[usize::from(slot)];
             if picks(voice) {
@@ -126,26 +142,26 @@ impl Pool {
     /// Steals voices until one more fits in `limit`: released ones first, then those that only a
     /// pedal holds, and of those the oldest.
     pub fn make_room(&mut self, limit: usize) {
-        while self.active.len() >= limit {
-            let (mut staying, mut victim) = (0, (u8::MAX, 0));
-            for &slot in &self.active {
-                let voice = &self.slots[usize::from(slot)];
-                if !voice.is_leaving() {
-                    let worth = 2 * u8::from(!voice.released) + u8::from(voice.key_down);
-                    (staying, victim) =
-                        (staying + 1, if worth < victim.0 { (worth, slot) } else { victim });
-                }
-            }
-            if staying >= limit.max(1) {
-                let voice = &mut self.slots[usize::from(victim.1)];
-                voice.seek(self.cursor);
-                voice.leave(self.fade_speed);
-                self.disturbed = true;
-            }
-            if staying <= limit {
-                return;
-            }
+        if self.active.len() < limit {
+            return;
         }
+        let mut queue = self.queue.take().unwrap_or_else(|| self.queue_up());
+        for slot in queue.drain(..(queue.len() + 1).saturating_sub(limit.max(1))) {
+            let voice = &mut self.slots[usize::from(slot)];
+            voice.seek(self.cursor);
+            voice.leave(self.fade_speed);
+            self.disturbed = true;
+        }
+        self.queue = Some(queue);
+    }
+
+    fn queue_up(&self) -> Slots {
+        let staying = || self.with_slots().filter(|(_, voice)| !voice.is_leaving());
+        let worth = |voice: &Voice| 2 * u8::from(!voice.released) + u8::from(voice.key_down);
+        (0..=3)
+            .flat_map(|rank| staying().filter(move |(_, voice)| worth(voice) == rank))
+            .map(|(slot, _)| slot as u8)
+            .collect()
     }
 
     pub fn start(&mut self, note: Note, number: u64, glide: f32, own: Expressions) {
@@ -160,11 +176,15 @@ impl Pool {
             *self.at(slot) =
                 Voice { glide: (glide, 1.0), own, ..Voice::new(note, number, self.cursor) };
             self.active.push(slot);
+            if let Some(queue) = &mut self.queue {
+                queue.push(slot);
+            }
         }
     }
 
     fn remove(&mut self, index: usize) {
         let slot = self.active.remove(index);
+        self.queue = None;
         self.rendered -= usize::from(index < self.rendered);
         self.free.insert(self.free.partition_point(|&other| other > slot), slot);
         let note = self.at(slot).note;
@@ -182,7 +202,7 @@ impl Pool {
             let voice = &mut self.slots[usize::from(self.active[index])];
             voice.seek(BLOCK);
             voice.at = 0;
-            let spent = polyphonic && (voice.amp.is_spent() || voice.blend.is_spent());
+            let spent = polyphonic && (voice.amp.is_spent() || voice.spent);
             if spent || voice.amp.is_finished() || (voice.is_leaving() && voice.fade == 0.0) {
                 self.remove(index);
             }
@@ -206,7 +226,8 @@ impl Pool {
                 self.report_ended(voice.note);
             }
         }
-        self.free.retain(|slot| !self.active.contains(slot));
+        let in_use = self.in_use();
+        self.free.retain(|&mut slot| !in_use[usize::from(slot)]);
         old.dismiss(|_| true);
     }
 }

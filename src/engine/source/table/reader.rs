@@ -8,7 +8,7 @@ use crate::circuit::{ROM_WORDS, quantise};
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::Level;
-use crate::dsp::spline::Phases;
+use crate::dsp::spline::{Cycle, Phases};
 use crate::engine::source::Cue;
 use crate::patch::{Dac, Interpolation};
 use crate::wavetable::{Table, level_for};
@@ -111,14 +111,9 @@ impl Reader<'_> {
         out: &mut [f32],
     ) {
         let mip = if self.rig.dac == Dac::Fixed { Ramp::UNITY } else { mip };
-        let mut add = |tap: &Tap| {
+        let gain_of = |tap: &Tap| {
             let weight = |at: f32| lerp(tap.weights[0], tap.weights[1], at);
-            self.add_tap(
-                tap,
-                phases,
-                gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) }),
-                out,
-            );
+            gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) })
         };
         let ((frame, from_mix), (to_frame, to_mix)) =
             (self.table.locate(readings[0].position), self.table.locate(readings[1].position));
@@ -128,12 +123,20 @@ impl Reader<'_> {
             && frame == to_frame
             && readings[0].lingering + readings[1].lingering == 0.0
         {
-            add(&Tap { frame, mip: whole, weights: [1.0 - from_mix, 1.0 - to_mix] });
+            let first = Tap { frame, mip: whole, weights: [1.0 - from_mix, 1.0 - to_mix] };
             if from_mix + to_mix > 0.0 {
-                add(&Tap { frame: frame + 1, mip: whole, weights: [from_mix, to_mix] });
+                let second = Tap { frame: frame + 1, mip: whole, weights: [from_mix, to_mix] };
+                self.add_two([(&first, gain_of(&first)), (&second, gain_of(&second))], phases, out);
+            } else {
+                self.add_tap(&first, phases, gain_of(&first), out);
             }
-        } else {
-            self.taps(readings, mip).iter().for_each(add);
+            return;
+        }
+        for taps in self.taps(readings, mip).chunks(2) {
+            match taps {
+                [a, b] => self.add_two([(a, gain_of(a)), (b, gain_of(b))], phases, out),
+                _ => self.add_tap(&taps[0], phases, gain_of(&taps[0]), out),
+            }
         }
     }
 
@@ -159,6 +162,17 @@ impl Reader<'_> {
             }
         }
         taps
+    }
+
+    #[inline(always)]
+    fn add_two(&self, taps: [(&Tap, Ramp); 2], phases: Phases, out: &mut [f32]) {
+        let cycle = |tap: &Tap| self.table.wave(tap.frame, self.rig.wiring).cycle(tap.mip);
+        match (cycle(taps[0].0), cycle(taps[1].0)) {
+            (Some(first), Some(second)) if self.rig.dac != Dac::Fixed => {
+                Cycle::add_both([(first, taps[0].1), (second, taps[1].1)], self.level, phases, out)
+            }
+            _ => taps.into_iter().for_each(|(tap, gain)| self.add_tap(tap, phases, gain, out)),
+        }
     }
 
     #[inline(always)]
