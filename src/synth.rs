@@ -26,10 +26,8 @@ impl Synth {
             SAMPLE_RATES.start(),
             SAMPLE_RATES.end()
         );
-        let (machine, content) = (
-            Machine { level: simd::chosen_level(), rate: sample_rate },
-            Arc::new(sound.assets.content()),
-        );
+        let machine = Machine { level: simd::chosen_level(), rate: sample_rate };
+        let content = Arc::new(sound.assets.content());
         Ok(Self {
             engine: Box::new(Engine::new(machine, &sound.patch, content.clone())),
             controllers: ControllerMap::default(),

@@ -39,11 +39,9 @@ pub fn voices(report: &mut Report) {
         loaded(sound(FILTERED_SAW), "a", large_table()),
         &format!("a_mode=swept a_scan_rate=0.3 a_scan_depth=50 a_position=50 {slots}"),
     );
-    let (mut saws, mut sweeps, mut fluid) = (
-        Plugin::holding(&sound(FILTERED_SAW), 128),
-        Plugin::holding(&sweeping, 128),
-        FluidSynth::new(),
-    );
+    let mut saws = Plugin::holding(&sound(FILTERED_SAW), 128);
+    let mut sweeps = Plugin::holding(&sweeping, 128);
+    let mut fluid = FluidSynth::new();
     let [ours, swept, peer] =
         race([&mut || saws.cost(3.0), &mut || sweeps.cost(3.0), &mut || fluid.cost(3.0)]);
     [saws, sweeps].into_iter().for_each(Plugin::check_voices);

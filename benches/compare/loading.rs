@@ -40,11 +40,9 @@ pub fn start_instances() {
         host
     };
     let _first = instance();
-    let (first_ms, memory, start) = (
-        start.elapsed().as_secs_f64() * 1000.0,
-        megabytes("self", "VmRSS:").unwrap(),
-        Instant::now(),
-    );
+    let first_ms = start.elapsed().as_secs_f64() * 1000.0;
+    let memory = megabytes("self", "VmRSS:").unwrap();
+    let start = Instant::now();
     let _further: Vec<Host> = (0..FURTHER).map(|_| instance()).collect();
     let each = |total: f64| total / f64::from(FURTHER);
     println!(
@@ -78,11 +76,9 @@ pub fn startup(report: &mut Report) {
 /// The median seconds and peak megabytes of a render.
 fn render(folder: &Folder, options: &str, runs: usize) -> [f64; 2] {
     let run = |_| {
-        let (start, mut child, mut memory) = (
-            Instant::now(),
-            folder.command(&format!("render -o out.wav {options}")).spawn().unwrap(),
-            0.0,
-        );
+        let start = Instant::now();
+        let mut child = folder.command(&format!("render -o out.wav {options}")).spawn().unwrap();
+        let mut memory = 0.0;
         while child.try_wait().unwrap().is_none() {
             memory = megabytes(&child.id().to_string(), "VmHWM:").unwrap_or(memory);
             std::thread::sleep(Duration::from_millis(1));

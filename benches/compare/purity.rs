@@ -11,8 +11,8 @@ pub fn spurs(report: &mut Report) {
     const RATES: [f64; 2] = [44_100.0, 48_000.0];
     let (mut vital, mut droop) = (Vital::new(), 0.0f64);
     let mut ours = |rate: f64, key: u8| {
-        let (spectrum, hz) =
-            (Host::new(&built(), rate).play(&[(0.0, on(key))], 2.0, 512).steady(), key_hz(key));
+        let spectrum = Host::new(&built(), rate).play(&[(0.0, on(key))], 2.0, 512).steady();
+        let hz = key_hz(key);
         let harmonics = (1..=(18_000.0 / hz) as u16).map(f64::from);
         droop = harmonics
             .map(|k| (spectrum.level(k * hz) - db(2.0 / (PI * k))).abs())

@@ -53,8 +53,8 @@ impl Report {
     pub fn publish(&self) {
         let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
         let page = std::fs::read_to_string(docs.join("performance.md")).unwrap();
-        let (before, after) =
-            (page.split_once(MARKS[0]).unwrap().0, page.split_once(MARKS[1]).unwrap().1);
+        let before = page.split_once(MARKS[0]).unwrap().0;
+        let after = page.split_once(MARKS[1]).unwrap().1;
         let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
         let cpu = cpu
             .lines()
@@ -90,10 +90,8 @@ fn chart([across, up]: [&str; 2], lines: &[Line]) -> String {
     let points = lines.iter().flat_map(|line| &line.1);
     let (xs, ys) = (ticks(points.clone().map(|point| point.0)), ticks(points.map(|point| point.1)));
     let part = |value: f64, ticks: &[f64]| (value - ticks[0]) / (ticks[ticks.len() - 1] - ticks[0]);
-    let (x, y) = (
-        |value: f64| 60.0 + 560.0 * part(value, &xs),
-        |value: f64| 280.0 - 240.0 * part(value, &ys),
-    );
+    let x = |value: f64| 60.0 + 560.0 * part(value, &xs);
+    let y = |value: f64| 280.0 - 240.0 * part(value, &ys);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"640\" height=\"330\" font-family=\"sans-serif\" font-size=\"12\" fill=\"#d5dae3\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#12151b\"/>\n<text x=\"20\" y=\"24\">{up}</text>\n<text x=\"340\" y=\"320\" text-anchor=\"middle\">{across}</text>\n"

@@ -115,8 +115,8 @@ pub fn walsh_d(taps: usize, delay: usize) -> Trace {
 /// Function 0 is a constant and is left out.
 pub fn walsh_series(coefficients: &[f32]) -> Trace {
     let periods = 2 * WALSH_TERMS;
-    let (mut counter, dac) =
-        (Counter::new(periods), ResistorDac::new(coefficients.iter().copied()));
+    let mut counter = Counter::new(periods);
+    let dac = ResistorDac::new(coefficients.iter().copied());
     // The strongest few keep the trace readable.
     let mut shown: Vec<usize> =
         (0..coefficients.len()).filter(|&term| coefficients[term] != 0.0).collect();
@@ -162,8 +162,9 @@ pub fn sliders(levels: &[f32]) -> Trace {
 
 /// A counter that reads `levels` from a ROM with words of `bits`.
 pub fn rom_reader(levels: &[f32; ROM_WORDS], bits: u32) -> Trace {
-    let (mut counter, rom, dac) =
-        (Counter::new(ROM_WORDS), Rom::new(levels, bits), ResistorDac::binary(bits as usize));
+    let mut counter = Counter::new(ROM_WORDS);
+    let rom = Rom::new(levels, bits);
+    let dac = ResistorDac::binary(bits as usize);
     Trace::record("ROM reader", ROM_WORDS, |clock, trace| {
         count(trace, &mut counter, clock);
         let word = rom.output(counter.output());

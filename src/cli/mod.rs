@@ -3,6 +3,7 @@
 mod listing;
 mod patch;
 mod play;
+mod progress;
 mod render;
 
 use std::io::Write;
@@ -173,8 +174,8 @@ fn run(command: Command) -> Result<()> {
             let import = file::read(&file, wavetable::MAX_BYTES, |bytes| {
                 wavetable::import(bytes, frame_size)
             })?;
-            let (frames, unused) =
-                (&import.frames, import.frames.samples().len() - import.frames.whole().len());
+            let frames = &import.frames;
+            let unused = import.frames.samples().len() - import.frames.whole().len();
             let unused =
                 if unused > 0 { format!("samples left over: {unused}\n") } else { String::new() };
             print(&format!(

@@ -1,15 +1,12 @@
 //! The options that describe a sound.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::formats::audio::Progress;
-use crate::formats::file;
-use crate::sound::{Area, Change, Destination, Request, Sound, source_named};
+use super::progress;
+use crate::sound::{Area, Destination, Request, Sound, source_named};
 
 #[derive(Args)]
 #[command(next_help_heading = "Patch")]
@@ -64,8 +61,8 @@ fn zone(text: &str) -> Result<Destination> {
             .with_context(|| format!("`{}` is not a range within 0-127", text.escape_debug()))
     };
     let Some(keys) = parts.next() else { return Ok(Destination::Zone { source, area: None }) };
-    let (keys, velocities) =
-        (range(keys)?, parts.next().map_or(Ok(Area::default().velocities), range)?);
+    let keys = range(keys)?;
+    let velocities = parts.next().map_or(Ok(Area::default().velocities), range)?;
     let root = parts
         .next()
         .map(|root| {
@@ -74,44 +71,6 @@ fn zone(text: &str) -> Result<Destination> {
         .transpose()?;
     ensure!(parts.next().is_none(), "a zone has at most a source, keys, velocities and a root");
     Ok(Destination::Zone { source, area: Some(Area { keys, velocities, root }) })
-}
-
-/// A bar that appears only on a terminal, and only once the job has proved long.
-pub struct Bar(ProgressBar);
-
-impl Bar {
-    const STEPS: u64 = 1000;
-
-    pub fn new(title: String) -> Self {
-        let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}%  {eta} left")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self(ProgressBar::new(Self::STEPS).with_style(style).with_prefix(title))
-    }
-
-    pub fn show(&self, part: f64) {
-        if self.0.elapsed() > Duration::from_millis(500) {
-            self.0.set_position((part.min(1.0) * Self::STEPS as f64) as u64);
-        }
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
-    }
-}
-
-fn read(request: &Request) -> Result<Change> {
-    let (progress, bar) =
-        (Progress::default(), Bar::new(format!("Loading {}", file::name(&request.path))));
-    std::thread::scope(|scope| {
-        let worker = scope.spawn(|| request.read(&progress));
-        while !worker.is_finished() {
-            bar.show(progress.get().into());
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        worker.join().ok().context("loading failed")?
-    })
 }
 
 impl PatchArgs {
@@ -158,7 +117,7 @@ impl PatchArgs {
             }
         }
         for request in &requests {
-            read(request)?(&mut sound)?;
+            progress::read(request)?(&mut sound)?;
         }
         self.apply_settings(&mut sound)?;
         for source in &self.analyse {

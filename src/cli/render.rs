@@ -9,7 +9,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use hound::{SampleFormat, WavSpec, WavWriter};
 
-use super::patch::{Bar, PatchArgs};
+use super::patch::PatchArgs;
+use super::progress::Bar;
 use crate::dsp::math::gain_to_db;
 use crate::dsp::{BLOCK, sinc};
 use crate::engine::Transport;
@@ -203,8 +204,9 @@ struct Job {
 
 impl Job {
     fn record(&self, song: &Song, sound: &Sound, output: &Path) -> Result<()> {
-        let (synth, rate, format) =
-            (Synth::new(sound, self.rate as f32)?, f64::from(self.rate), self.format);
+        let synth = Synth::new(sound, self.rate as f32)?;
+        let rate = f64::from(self.rate);
+        let format = self.format;
         file::write_with(output, |file| {
             let sample_format =
                 if format == Format::F32 { SampleFormat::Float } else { SampleFormat::Int };

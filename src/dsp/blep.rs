@@ -59,7 +59,7 @@ impl Residual {
         let position = age.clamp(0.0, 1.0) * PHASES as f32;
         let phase = (position as usize).min(PHASES - 1);
         let later = height * (position - phase as f32);
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let rows = vectors(&self.0[phase]).iter().zip(vectors(&self.0[phase + 1]));
             for ((first, second), out) in rows.zip(vectors_mut(out)) {
                 let sum = load(simd, first).mul_add(height - later, load(simd, out));

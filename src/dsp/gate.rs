@@ -51,10 +51,8 @@ impl Edge {
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, sample: usize) -> f32x8<S> {
         let start = (self.origin + sample as i64).clamp(0, (ROW - LANES) as i64) as usize;
-        let (early, late) = (
-            f32x8::from_slice(simd, &self.rows[0][start..][..LANES]),
-            f32x8::from_slice(simd, &self.rows[1][start..][..LANES]),
-        );
+        let early = f32x8::from_slice(simd, &self.rows[0][start..][..LANES]);
+        let late = f32x8::from_slice(simd, &self.rows[1][start..][..LANES]);
         (late - early).mul_add(self.blend, early)
     }
 }
@@ -62,7 +60,7 @@ impl Edge {
 /// Adds to `out` the part of `input` between two times, in samples.
 pub fn add(level: Level, input: &[f32], [opens, closes]: [f64; 2], out: &mut [f32]) {
     let (opens, closes) = (Edge::new(opens), Edge::new(closes));
-    kernel!(level, simd => {
+    kernel!(level, |simd| {
         for (index, (input, out)) in vectors(input).iter().zip(vectors_mut(out)).enumerate() {
             let open = opens.at(simd, index * LANES) - closes.at(simd, index * LANES);
             load(simd, input).mul_add(open, load(simd, out)).store_array(out);

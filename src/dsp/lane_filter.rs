@@ -77,7 +77,7 @@ pub struct Controls {
 #[derive(Clone, Copy, Default)]
 pub struct Memory([f32; 5]);
 
-/// Up to [`LANES`] rows of samples that are filtered together.
+/// Up to [`Self::ROWS`] rows of samples that are filtered together.
 #[derive(Default)]
 pub struct Batch {
     len: usize,
@@ -100,6 +100,8 @@ pub struct Job {
 }
 
 impl Batch {
+    pub const ROWS: usize = LANES;
+
     /// Puts the row at `start` in the next lane.
     #[inline(always)]
     pub fn push(&mut self, job: &Job, start: usize, controls: &Controls, memory: &Memory) {
@@ -133,12 +135,19 @@ impl Batch {
             self.memory.iter_mut().for_each(|lanes| lanes[lane] = 0.0);
         }
         self.len = 0;
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let mut lanes = Lanes::new(simd, self, job.row_len);
             // A macro, so that each model gets its own loop with no branch inside.
             macro_rules! run {
                 ($x:ident => $step:expr) => {
-                    each_sample(simd, self.starts, job.row_len, samples, #[inline(always)] |$x| $step)
+                    each_sample(
+                        simd,
+                        self.starts,
+                        job.row_len,
+                        samples,
+                        #[inline(always)]
+                        |$x| $step,
+                    )
                 };
             }
             match job.model {

@@ -6,7 +6,7 @@ use super::simd::*;
 
 /// Adds `input` times `gain` to `out`.
 pub fn add(level: Level, input: &[f32], gain: Ramp, out: &mut [f32]) {
-    kernel!(level, simd => {
+    kernel!(level, |simd| {
         let mut gain = Line::new(simd, gain, out.len());
         for (input, out) in vectors(input).iter().zip(vectors_mut(out)) {
             load(simd, input).mul_add(gain.next(), load(simd, out)).store_array(out);
@@ -16,10 +16,11 @@ pub fn add(level: Level, input: &[f32], gain: Ramp, out: &mut [f32]) {
 
 /// Multiplies `carrier` by a blend, set by `depth`, of one and `modulator`.
 pub fn modulate(level: Level, modulator: &[f32], depth: Ramp, carrier: &mut [f32]) {
-    kernel!(level, simd => {
+    kernel!(level, |simd| {
         let mut depth = Line::new(simd, depth, carrier.len());
         for (modulator, carrier) in vectors(modulator).iter().zip(vectors_mut(carrier)) {
-            ((load(simd, modulator) - 1.0).mul_add(depth.next(), 1.0) * load(simd, carrier)).store_array(carrier);
+            ((load(simd, modulator) - 1.0).mul_add(depth.next(), 1.0) * load(simd, carrier))
+                .store_array(carrier);
         }
     });
 }
@@ -37,27 +38,42 @@ impl Amplifier {
     pub fn add(&self, level: Level, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
         let len = left.len();
         let steady = self.envelope.steady().filter(|_| self.fade.from.min(self.fade.to) >= 1.0);
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let inputs = vectors(input[0]).iter().zip(vectors(input[1]));
             let samples = inputs.zip(vectors_mut(left).iter_mut().zip(vectors_mut(right)));
             let line = |ramp: Ramp| Line::new(simd, ramp, len);
             if let Some(envelope) = steady {
-                let mut gains = [line(self.gains[0].times(envelope)), line(self.gains[1].times(envelope))];
+                let mut gains =
+                    [line(self.gains[0].times(envelope)), line(self.gains[1].times(envelope))];
                 for (input, out) in samples {
-                    load(simd, input.0).mul_add(gains[0].next(), load(simd, out.0)).store_array(out.0);
-                    load(simd, input.1).mul_add(gains[1].next(), load(simd, out.1)).store_array(out.1);
+                    load(simd, input.0)
+                        .mul_add(gains[0].next(), load(simd, out.0))
+                        .store_array(out.0);
+                    load(simd, input.1)
+                        .mul_add(gains[1].next(), load(simd, out.1))
+                        .store_array(out.1);
                 }
                 return;
             }
             let Curve { rise, fall, top, floor } = self.envelope;
-            let (mut rise, mut fall, mut floor, mut fade) = (line(rise), line(fall), line(floor), line(self.fade));
+            let mut rise = line(rise);
+            let mut fall = line(fall);
+            let mut floor = line(floor);
+            let mut fade = line(self.fade);
             let mut gains = [line(self.gains[0]), line(self.gains[1])];
             for (input, out) in samples {
-                let (fall, floor, fade) = (clamp_unit(fall.next()), floor.next(), clamp_unit(fade.next()));
-                let envelope = clamp_unit(rise.next()) * (fall * fall * fall).mul_add(splat(simd, top) - floor, floor);
+                let fall = clamp_unit(fall.next());
+                let floor = floor.next();
+                let fade = clamp_unit(fade.next());
+                let envelope = clamp_unit(rise.next())
+                    * (fall * fall * fall).mul_add(splat(simd, top) - floor, floor);
                 let gain = envelope * fade * fade * fade.mul_add(-2.0, 3.0);
-                load(simd, input.0).mul_add(gain * gains[0].next(), load(simd, out.0)).store_array(out.0);
-                load(simd, input.1).mul_add(gain * gains[1].next(), load(simd, out.1)).store_array(out.1);
+                load(simd, input.0)
+                    .mul_add(gain * gains[0].next(), load(simd, out.0))
+                    .store_array(out.0);
+                load(simd, input.1)
+                    .mul_add(gain * gains[1].next(), load(simd, out.1))
+                    .store_array(out.1);
             }
         });
     }

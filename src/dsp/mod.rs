@@ -5,6 +5,7 @@ pub mod convolver;
 pub mod delay_line;
 pub mod envelope;
 pub mod gate;
+pub mod grain_window;
 pub mod halfband;
 pub mod lane_filter;
 pub mod lfo;

@@ -76,13 +76,11 @@ impl Resonator {
         for (index, mode) in
             resonances.modes.iter().filter(|mode| mode.hz < 0.49 * rate).take(MAX_MODES).enumerate()
         {
-            let (pole, weight) = (
-                Mode { bandwidth_hz: mode.bandwidth_hz.max(1.0), ..*mode }.pole() / rate,
-                mode.weight / rate,
-            );
+            let pole = Mode { bandwidth_hz: mode.bandwidth_hz.max(1.0), ..*mode }.pole() / rate;
+            let weight = mode.weight / rate;
             for (bank, value) in [(&mut self.poles, pole.exp()), (&mut self.weights, weight)] {
-                (bank[index / LANES][0][index % LANES], bank[index / LANES][1][index % LANES]) =
-                    (value.re, value.im);
+                bank[index / LANES][0][index % LANES] = value.re;
+                bank[index / LANES][1][index % LANES] = value.im;
             }
             // The sampled response takes half of its jump at time zero.
             self.direct -= 0.5 * weight.re;
@@ -90,21 +88,33 @@ impl Resonator {
     }
 
     pub fn process(&mut self, level: Level, input: &[f32], out: &mut [f32]) {
-        kernel!(level, simd => {
-            let vectors_of = |bank: &Bank| [[load(simd, &bank[0][0]), load(simd, &bank[0][1])], [load(simd, &bank[1][0]), load(simd, &bank[1][1])]];
-            let (poles, weights, mut states) = (vectors_of(&self.poles), vectors_of(&self.weights), vectors_of(&self.states));
+        kernel!(level, |simd| {
+            let vectors_of = |bank: &Bank| {
+                [
+                    [load(simd, &bank[0][0]), load(simd, &bank[0][1])],
+                    [load(simd, &bank[1][0]), load(simd, &bank[1][1])],
+                ]
+            };
+            let poles = vectors_of(&self.poles);
+            let weights = vectors_of(&self.weights);
+            let mut states = vectors_of(&self.states);
             for (input, out) in vectors(input).iter().zip(vectors_mut(out)) {
                 let mut sums = [splat(simd, 0.0); LANES];
                 for (sum, &sample) in sums.iter_mut().zip(input) {
                     for ((state, pole), weight) in states.iter_mut().zip(poles).zip(weights) {
                         let [re, im] = *state;
-                        *state = [re.mul_sub(pole[0], im.mul_sub(pole[1], sample)), re.mul_add(pole[1], im * pole[0])];
+                        *state = [
+                            re.mul_sub(pole[0], im.mul_sub(pole[1], sample)),
+                            re.mul_add(pole[1], im * pole[0]),
+                        ];
                         *sum += state[0].mul_sub(weight[0], state[1] * weight[1]);
                     }
                 }
                 load(simd, input).mul_add(self.direct, totals(sums)).store_array(out);
             }
-            for (stored, state) in self.states.as_flattened_mut().iter_mut().zip(states.as_flattened()) {
+            for (stored, state) in
+                self.states.as_flattened_mut().iter_mut().zip(states.as_flattened())
+            {
                 *stored = state.to_array().map(flush);
             }
         });

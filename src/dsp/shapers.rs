@@ -39,8 +39,9 @@ impl Memory {
     pub fn drive(&mut self, level: Level, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
         let line = &mut work.0[0];
         self.extend(level, samples, gain, line);
-        kernel!(level, simd => {
-            let mut make_up = Line::new(simd, gain.map(|gain| (1.0 + gain * gain).sqrt() / gain), samples.len());
+        kernel!(level, |simd| {
+            let mut make_up =
+                Line::new(simd, gain.map(|gain| (1.0 + gain * gain).sqrt() / gain), samples.len());
             let pairs = vectors(&line[HISTORY - 1..]).iter().zip(vectors(&line[HISTORY..]));
             for ((last, now), out) in pairs.zip(vectors_mut(samples)) {
                 let (last, now) = (load(simd, last), load(simd, now));
@@ -59,10 +60,11 @@ impl Memory {
         let [line, folded, zones] = &mut work.0;
         let len = samples.len();
         self.extend(level, samples, gain, line);
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             for (x, out) in vectors(&line[..len + HISTORY]).iter().zip(vectors_mut(folded)) {
                 let x = load(simd, x) - 1.0;
-                (splat(simd, 1.0) - (x * 0.25).round_ties_even().mul_add(-4.0, x).abs()).store_array(out);
+                (splat(simd, 1.0) - (x * 0.25).round_ties_even().mul_add(-4.0, x).abs())
+                    .store_array(out);
             }
             for (index, out) in vectors_mut(samples).iter_mut().enumerate() {
                 let window = &folded[index * LANES + 2..][..LANES + 6];
@@ -86,18 +88,21 @@ impl Memory {
                 while let lane @ ..LANES = kept.trailing_ones() as usize {
                     kept |= 1 << lane;
                     let n = first + lane;
-                    let ([from, to], ends) = ([line[n], line[n + 1]], [zones[n] as i32, zones[n + 1] as i32]);
+                    let [from, to] = [line[n], line[n + 1]];
+                    let ends = [zones[n] as i32, zones[n + 1] as i32];
                     // The filter delays by 3, so line[n] comes out at samples[n + 3 - HISTORY].
                     let out = &mut corners[n + 1..][..LANES];
                     let mut sum = f32x8::from_slice(simd, out);
                     for wall in (ends[0].min(ends[1])..ends[0].max(ends[1])).take(MAX_CORNERS) {
                         let bend = (to - from).abs() * if wall % 2 == 0 { -2.0 } else { 2.0 };
-                        sum = corner(simd, (2.0 * wall as f32 + 1.0 - from) / (to - from)).mul_add(bend, sum);
+                        sum = corner(simd, (2.0 * wall as f32 + 1.0 - from) / (to - from))
+                            .mul_add(bend, sum);
                     }
                     sum.store_slice(out);
                 }
             }
-            for (out, corners) in vectors_mut(samples).iter_mut().zip(vectors(&corners[HISTORY..])) {
+            for (out, corners) in vectors_mut(samples).iter_mut().zip(vectors(&corners[HISTORY..]))
+            {
                 (load(simd, out) + load(simd, corners)).store_array(out);
             }
         });
@@ -159,13 +164,14 @@ pub fn chebyshev(level: Level, order: Ramp, samples: &mut [f32]) {
     ];
     const SINE: [f32; 6] =
         [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0];
-    kernel!(level, simd => {
+    kernel!(level, |simd| {
         let mut order = Line::new(simd, order, samples.len());
         for samples in vectors_mut(samples) {
             let x = load(simd, samples);
             let size = x.abs().min(1.0);
             let angle = (splat(simd, 1.0) - size).sqrt() * polynomial(size, ARC_COSINE);
-            let turns = x.simd_lt(0.0).select(splat(simd, PI) - angle, angle) * order.next() * (0.5 / PI);
+            let turns =
+                x.simd_lt(0.0).select(splat(simd, PI) - angle, angle) * order.next() * (0.5 / PI);
             let angle = (splat(simd, 0.25) - (turns - turns.round_ties_even()).abs()) * (2.0 * PI);
             (angle * polynomial(angle * angle, SINE)).store_array(samples);
         }

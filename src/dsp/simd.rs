@@ -3,6 +3,8 @@
 //! A kernel is written once, inside [`kernel!`], and compiled for every instruction set. Its
 //! slices hold a multiple of [`LANES`] samples.
 
+use std::ops::Range;
+
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{Level, f32x4, f32x8, i32x8, u32x8};
 
@@ -12,7 +14,7 @@ pub const LANES: usize = 8;
 
 /// Runs `$body` with `$simd` bound to the instruction set of `$level`.
 macro_rules! kernel {
-    ($level:expr, $simd:ident => $body:expr) => {
+    ($level:expr, |$simd:ident| $body:expr) => {
         fearless_simd::dispatch!($level, $simd => $body)
     };
 }
@@ -64,6 +66,13 @@ pub fn prefetch<T: ?Sized>(value: &T) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = value;
+}
+
+/// The shortest stretch that a kernel can take and that holds `samples`, within a block of `len`.
+#[inline(always)]
+pub fn widen(samples: Range<usize>, len: usize) -> Range<usize> {
+    let end = samples.end.min(len).next_multiple_of(LANES);
+    (samples.start / LANES * LANES).min(end)..end
 }
 
 /// 0, 1, 2 and so on.
@@ -132,8 +141,8 @@ pub fn columns<S: Simd>(simd: S, rows: [&[f32; 4]; LANES]) -> [f32x8<S>; 4] {
 #[inline(always)]
 pub fn transpose_halves<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
     let ([ac_low, ac_high], [bd_low, bd_high]) = (zip_halves(a, c), zip_halves(b, d));
-    let ([first, second], [third, fourth]) =
-        (zip_halves(ac_low, bd_low), zip_halves(ac_high, bd_high));
+    let [first, second] = zip_halves(ac_low, bd_low);
+    let [third, fourth] = zip_halves(ac_high, bd_high);
     [first, second, third, fourth]
 }
 

@@ -149,7 +149,7 @@ impl Kernel {
         let start = (fixed(path.start - origin as f64), fixed(path.speed + path.curve));
         let (origin, change) = (origin + 1 - self.reach() as i64, fixed(2.0 * path.curve));
         let shortest = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let ((mut position, mut speed), taps) = (start, taps.into());
             let (rows, phases) = (&self.rows[..self.phases * 2 * taps], self.phases as u64);
             let last = shortest.checked_sub(taps);
@@ -160,12 +160,14 @@ impl Kernel {
                 // For each channel and sample, a vector whose lanes sum to its value.
                 let mut sums = [[splat(simd, 0.0); LANES]; N];
                 for lane in 0..LANES {
-                    let (first, exact) = (origin + (position >> 32), u64::from(position as u32) * phases);
+                    let first = origin + (position >> 32);
+                    let exact = u64::from(position as u32) * phases;
                     (position, speed) = (position + speed, speed + change);
                     let blend = (exact as u32 >> 8) as i32 as f32 * (0.5f32).powi(24);
                     let row = (exact >> 32) as usize * 2 * taps;
                     // SAFETY: a fraction below one times the phases is less than the phases.
-                    let (weights, steps) = unsafe { rows.get_unchecked(row..row + 2 * taps) }.split_at(taps);
+                    let (weights, steps) =
+                        unsafe { rows.get_unchecked(row..row + 2 * taps) }.split_at(taps);
                     if EDGE && last.is_none_or(|last| first as usize > last) {
                         for (sums, channel) in sums.iter_mut().zip(channels) {
                             sums[lane][0] = partial_product(channel, first, weights, steps, blend);
@@ -173,10 +175,14 @@ impl Kernel {
                         continue;
                     }
                     let first = (first as usize).min(last.unwrap_or(0));
-                    // SAFETY: there is a `last` here, and it leaves `taps` samples in every channel.
-                    let windows = channels.map(|channel| vectors(unsafe { channel.get_unchecked(first..first + taps) }));
+                    let windows = channels.map(|channel| {
+                        // SAFETY: there is a `last` here, and it leaves `taps` samples in every channel.
+                        vectors(unsafe { channel.get_unchecked(first..first + taps) })
+                    });
                     let mut products = [splat(simd, 0.0); N];
-                    for (index, (weights, steps)) in vectors(weights).iter().zip(vectors(steps)).enumerate() {
+                    for (index, (weights, steps)) in
+                        vectors(weights).iter().zip(vectors(steps)).enumerate()
+                    {
                         let weights = load(simd, steps).mul_add(blend, load(simd, weights));
                         for (product, window) in products.iter_mut().zip(windows) {
                             *product = load(simd, &window[index]).mul_add(weights, *product);

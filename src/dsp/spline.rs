@@ -76,9 +76,12 @@ impl<'a> Cycle<'a> {
         phases: Phases,
         out: &mut [f32],
     ) {
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let (cycle, last) = (cycles[0].0, cycles[N - 1].0);
-            let mut gains = [Line::new(simd, cycles[0].1, out.len()), Line::new(simd, cycles[N - 1].1, out.len())];
+            let mut gains = [
+                Line::new(simd, cycles[0].1, out.len()),
+                Line::new(simd, cycles[N - 1].1, out.len()),
+            ];
             // Two passes over a chunk: in one, each vector would wait for its own addresses.
             let mut places = [MaybeUninit::uninit(); CHUNK];
             for (chunk, out) in vectors_mut(out).chunks_mut(CHUNK).enumerate() {
@@ -86,7 +89,10 @@ impl<'a> Cycle<'a> {
                 match phases {
                     Phases::Along(path) => {
                         let mut run = Run::new(simd, path, start as u32);
-                        places.iter_mut().for_each(#[inline(always)] |place| _ = place.write(cycle.locate(run.next())));
+                        places.iter_mut().for_each(
+                            #[inline(always)]
+                            |place| _ = place.write(cycle.locate(run.next())),
+                        );
                     }
                     Phases::Listed(phases) => {
                         let phases = &vectors(&phases[start..])[..places.len()];
@@ -99,7 +105,8 @@ impl<'a> Cycle<'a> {
                     // SAFETY: both arms above wrote every one of `places`.
                     let place = unsafe { place.assume_init_ref() };
                     let weights = weights(place.fraction);
-                    let mut sum = cycle.read(place, weights).mul_add(gains[0].next(), load(simd, out));
+                    let mut sum =
+                        cycle.read(place, weights).mul_add(gains[0].next(), load(simd, out));
                     if N > 1 {
                         sum = last.read(place, weights).mul_add(gains[1].next(), sum);
                     }
@@ -250,10 +257,12 @@ impl Path {
         offsets: &[f32],
         phases: &'a mut [u32],
     ) -> Phases<'a> {
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let mut run = Run::new(simd, self.fixed(), 0);
             for (offsets, phases) in vectors(offsets).iter().zip(vectors_mut(phases)) {
-                let offsets = (load(simd, offsets) * (1 << 24) as f32).to_int::<i32x8<_>>().cast_unsigned() << 8;
+                let offsets =
+                    (load(simd, offsets) * (1 << 24) as f32).to_int::<i32x8<_>>().cast_unsigned()
+                        << 8;
                 (run.next() + offsets).store_array(phases);
             }
         });

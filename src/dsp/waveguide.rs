@@ -41,26 +41,40 @@ impl Waveguide {
         let (gain, soft_pole) = (trip.gain * (1.0 - trip.pole), 1.0 - trip.softness);
         let (damping, softening) = (powers(trip.pole), powers(soft_pole));
         let Self { mut written, mut damped, mut softened } = *self;
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             let mut delays = Line::new(simd, trip.delay, BLOCK);
             for (first, samples) in (0..).step_by(LANES).zip(vectors_mut(samples)) {
                 // The whole samples of each delay, and Lagrange's cubic for the rest.
                 let delay = delays.next();
                 let (wholes, t) = (delay.floor().to_array(), delay - delay.floor());
-                let (outer, inner) = (t * (t - 1.0) * (gain / 6.0), (t + 1.0) * (t - 2.0) * (gain / 2.0));
-                let weights = [-outer * (t - 2.0), inner * (t - 1.0), -inner * t, outer * (t + 1.0)];
-                let oldest = |written: usize, lane: usize| written.wrapping_sub(wholes[lane] as i32 as usize + 2);
+                let outer = t * (t - 1.0) * (gain / 6.0);
+                let inner = (t + 1.0) * (t - 2.0) * (gain / 2.0);
+                let weights =
+                    [-outer * (t - 2.0), inner * (t - 1.0), -inner * t, outer * (t + 1.0)];
+                let oldest = |written: usize, lane: usize| {
+                    written.wrapping_sub(wholes[lane] as i32 as usize + 2)
+                };
 
                 // A vector at once, if none of it feeds itself and it lies in one piece.
                 let (from, to) = (oldest(written, 0) & mask, written & mask);
-                if first >= start && wholes[0] == wholes[LANES - 1] && wholes[0] > LANES as f32 && from + LANES + 3 <= line.len() && to + LANES <= line.len() {
+                if first >= start
+                    && wholes[0] == wholes[LANES - 1]
+                    && wholes[0] > LANES as f32
+                    && from + LANES + 3 <= line.len()
+                    && to + LANES <= line.len()
+                {
                     let mut delayed = splat(simd, 0.0);
                     for (back, weight) in weights.into_iter().enumerate() {
-                        delayed = f32x8::from_slice(simd, &line[from + 3 - back..][..LANES]).mul_add(weight, delayed);
+                        delayed = f32x8::from_slice(simd, &line[from + 3 - back..][..LANES])
+                            .mul_add(weight, delayed);
                     }
                     let mut out = one_pole(delayed, &damping, &mut damped);
                     if softened != 0.0 || *samples != [0.0; LANES] {
-                        out += one_pole(load(simd, samples) * trip.softness, &softening, &mut softened);
+                        out += one_pole(
+                            load(simd, samples) * trip.softness,
+                            &softening,
+                            &mut softened,
+                        );
                     }
                     *samples = out.to_array().map(flush);
                     line[to..][..LANES].copy_from_slice(samples);
@@ -68,7 +82,10 @@ impl Waveguide {
                     continue;
                 }
                 for lane in start.saturating_sub(first)..LANES {
-                    let tap = |back: usize| line[oldest(written, lane).wrapping_add(3 - back) & mask] * weights[back][lane];
+                    let tap = |back: usize| {
+                        line[oldest(written, lane).wrapping_add(3 - back) & mask]
+                            * weights[back][lane]
+                    };
                     damped = (tap(0) + tap(1)) + (tap(2) + tap(3)) + damped * trip.pole;
                     softened = samples[lane] * trip.softness + softened * soft_pole;
                     samples[lane] = flush(damped + softened);
@@ -116,15 +133,17 @@ pub struct Bow {
 
 impl Bow {
     pub fn draw(&self, level: Level, pressure: Ramp, out: &mut [f32; BLOCK]) {
-        kernel!(level, simd => {
+        kernel!(level, |simd| {
             for (index, out) in out.iter_mut().enumerate() {
                 *out = hiss(self.noise_index.wrapping_add(index as u32));
             }
             let (mut pressure, period) = (Line::new(simd, pressure, BLOCK), self.step.recip());
             for (index, out) in vectors_mut(out).iter_mut().enumerate() {
-                let phase = (lane_numbers(simd) + (index * LANES) as f32).mul_add(self.step, self.phase);
+                let phase =
+                    (lane_numbers(simd) + (index * LANES) as f32).mul_add(self.step, self.phase);
                 let force = saw(phase + self.place, period).mul_add(-0.3, saw(phase, period));
-                (force.mul_add(self.saw_gain, load(simd, out) * self.noise_gain) * pressure.next()).store_array(out);
+                (force.mul_add(self.saw_gain, load(simd, out) * self.noise_gain) * pressure.next())
+                    .store_array(out);
             }
         });
     }
@@ -134,7 +153,7 @@ impl Bow {
 #[inline(always)]
 fn saw<S: Simd>(phase: f32x8<S>, period: f32) -> f32x8<S> {
     let phase = phase - phase.floor();
-    let (after, before) =
-        (phase.mul_add(-period, 1.0).max(0.0), (phase - 1.0).mul_add(period, 1.0).max(0.0));
+    let after = phase.mul_add(-period, 1.0).max(0.0);
+    let before = (phase - 1.0).mul_add(period, 1.0).max(0.0);
     phase.mul_add(2.0, -1.0) + after * after - before * before
 }

@@ -25,8 +25,8 @@ pub fn show(view: &mut View, mut rect: Rect, keyboard: &mut Keyboard) {
             .into_iter()
             .flat_map(|row| layout::columns(row, 4.0, &[1.0; 2]));
         for (index, place) in cells.enumerate() {
-            let (id, name) =
-                (Macro::Value.of(index), view.session.assets.info.macros[index].clone());
+            let id = Macro::Value.of(index);
+            let name = view.session.assets.info.macros[index].clone();
             view.slider(place, id, if name.is_empty() { &id.spec().name } else { &name });
         }
     });
@@ -56,12 +56,10 @@ fn help(modulator: Modulator) -> &'static str {
 }
 
 fn chip(view: &mut View, rect: Rect, modulator: Modulator) {
-    let (label, help) = (
-        label_of(modulator),
-        format!(
-            "{}\nDrag it onto a knob; then Alt-drag or right-click that knob to set the depth.",
-            help(modulator)
-        ),
+    let label = label_of(modulator);
+    let help = format!(
+        "{}\nDrag it onto a knob; then Alt-drag or right-click that knob to set the depth.",
+        help(modulator)
     );
     let response = view
         .sense(rect, &format!("Modulator {label}"), &help, Sense::DRAG)
@@ -78,8 +76,8 @@ fn chip(view: &mut View, rect: Rect, modulator: Modulator) {
         if in_use { theme::MODULATION } else { theme::DIM },
     );
     if in_use {
-        let (value, track) =
-            (view.live.snapshot.modulators[modulator as usize], rect.shrink2(vec2(5.0, 2.0)));
+        let value = view.live.snapshot.modulators[modulator as usize];
+        let track = rect.shrink2(vec2(5.0, 2.0));
         let [from, to] =
             if modulator.is_bipolar() { [0.5, 0.5 + 0.5 * value] } else { [0.0, value] };
         view.line(
@@ -89,10 +87,8 @@ fn chip(view: &mut View, rect: Rect, modulator: Modulator) {
         );
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        let (painter, ghost) = (
-            view.ui.layer_painter(LayerId::new(Order::Tooltip, response.id)),
-            Rect::from_center_size(pointer - vec2(0.0, 20.0), rect.size()),
-        );
+        let painter = view.ui.layer_painter(LayerId::new(Order::Tooltip, response.id));
+        let ghost = Rect::from_center_size(pointer - vec2(0.0, 20.0), rect.size());
         painter.rect_filled(ghost, theme::CORNER, theme::MODULATION);
         painter.text(ghost.center(), Align2::CENTER_CENTER, label, theme::bold(11.0), theme::WELL);
     }

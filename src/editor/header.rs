@@ -2,9 +2,10 @@
 
 use egui::{Align2, Popup, Rect, Sense, pos2, vec2};
 
+use super::icons::Icon;
 use super::layout::{self, Cut};
 use super::pages::{Browser, Page};
-use super::view::{Icon, View};
+use super::view::View;
 use super::{theme, window};
 use crate::engine::Event;
 
@@ -77,15 +78,13 @@ fn logo(view: &View, mut rect: Rect) {
 
 fn zoom(view: &mut View, rect: Rect) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
-    let (response, current) = (
-        view.sense(
-            rect,
-            "Zoom",
-            "Scales the whole window. Drag its corner to resize it.",
-            Sense::click(),
-        ),
-        view.ui.zoom_factor(),
+    let response = view.sense(
+        rect,
+        "Zoom",
+        "Scales the whole window. Drag its corner to resize it.",
+        Sense::click(),
     );
+    let current = view.ui.zoom_factor();
     view.face(&response, &percent(current), false);
     Popup::menu(&response).show(|ui| {
         if let Some(zoom) = window::ZOOMS

@@ -74,8 +74,8 @@ impl Jobs {
         if let Some((title, work)) = self.waiting.pop_front_if(|_| self.running.is_none()) {
             let progress = Arc::new(Progress::default());
             let shared = progress.clone();
-            (self.running, self.started) =
-                (Some((title, progress, Worker::start(move || work(&shared)))), time);
+            self.running = Some((title, progress, Worker::start(move || work(&shared))));
+            self.started = time;
         }
         self.slow = time - self.started > 0.15;
         finished

@@ -3,13 +3,15 @@
 mod camera;
 mod controls;
 mod displays;
-mod file_dialog;
+mod files;
 mod footer;
 mod header;
 mod history;
+mod icons;
 mod jobs;
 mod keyboard;
 mod layout;
+mod lists;
 mod live;
 mod pages;
 mod resizing;
@@ -102,7 +104,7 @@ impl Editor {
             let bottom = rest.cut_bottom(84.0);
             self.pages.show(&mut view, rest, self.page);
             footer::show(&mut view, bottom, &mut self.keyboard);
-            file_dialog::show(&mut view);
+            files::show(&mut view);
             show_message(&mut view, rest);
             self.dragged_size = resize_corner(&mut view, window);
         });

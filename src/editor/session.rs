@@ -11,7 +11,7 @@ use nice_plug::context::PluginApi;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamSetter;
 
-use super::file_dialog::Files;
+use super::files::Files;
 use super::history::History;
 use super::jobs::Jobs;
 use crate::engine::Content;

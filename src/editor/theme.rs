@@ -76,12 +76,13 @@ pub fn install(context: &egui::Context) {
         (style.interaction.selectable_labels, style.animation_time) = (false, 0.0);
         let visuals = &mut style.visuals;
         (visuals.window_fill, visuals.panel_fill, visuals.extreme_bg_color) = (CARD, PANEL, WELL);
-        (visuals.window_stroke, visuals.override_text_color, visuals.weak_text_color) =
-            (Stroke::new(1.0, RAISED), Some(TEXT), Some(DIM));
-        (visuals.selection.bg_fill, visuals.selection.stroke) =
-            (rgb(0x1f6670), Stroke::new(1.0, ACCENT));
-        (visuals.widgets.inactive.weak_bg_fill, visuals.widgets.inactive.bg_fill) =
-            (RAISED, RAISED);
+        visuals.window_stroke = Stroke::new(1.0, RAISED);
+        visuals.override_text_color = Some(TEXT);
+        visuals.weak_text_color = Some(DIM);
+        visuals.selection.bg_fill = rgb(0x1f6670);
+        visuals.selection.stroke = Stroke::new(1.0, ACCENT);
+        visuals.widgets.inactive.weak_bg_fill = RAISED;
+        visuals.widgets.inactive.bg_fill = RAISED;
         visuals.widgets.hovered.weak_bg_fill = rgb(0x465063);
         // A blinking cursor would keep an idle editor repainting.
         visuals.text_cursor.blink = false;

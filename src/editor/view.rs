@@ -25,17 +25,6 @@ pub struct View<'a> {
     pub scope: &'static str,
 }
 
-#[derive(Clone, Copy)]
-pub enum Icon {
-    Left,
-    Right,
-    Down,
-    Cross,
-    Undo,
-    Redo,
-    Star,
-}
-
 impl View<'_> {
     pub fn id(&self, salt: impl Hash + Debug) -> egui::Id {
         egui::Id::unique((self.scope, salt))
@@ -237,60 +226,6 @@ impl View<'_> {
         self.tab(rect, label, help, false)
     }
 
-    pub fn icon_button(&mut self, rect: Rect, icon: Icon, name: &str, enabled: bool) -> bool {
-        let response = self.sense(rect, name, name, Sense::click());
-        self.face(&response, "", false);
-        self.icon(
-            rect.center(),
-            icon,
-            if enabled { theme::TEXT } else { theme::DIM.gamma_multiply(0.5) },
-        );
-        enabled && response.clicked()
-    }
-
-    pub fn icon(&self, centre: Pos2, icon: Icon, colour: Color32) {
-        let stroke = |points: &[[f32; 2]], mirror: f32| {
-            self.line(
-                points.iter().map(|[x, y]| centre + vec2(x * mirror, *y)).collect(),
-                1.4,
-                colour,
-            )
-        };
-        let mirror = if matches!(icon, Icon::Right | Icon::Redo) { -1.0 } else { 1.0 };
-        match icon {
-            Icon::Left | Icon::Right => stroke(&[[2.0, -4.0], [-2.0, 0.0], [2.0, 4.0]], mirror),
-            Icon::Down => stroke(&[[-3.0, -1.5], [0.0, 1.5], [3.0, -1.5]], mirror),
-            Icon::Cross => [1.0, -1.0]
-                .into_iter()
-                .for_each(|mirror| stroke(&[[-3.5, -3.5], [3.5, 3.5]], mirror)),
-            Icon::Undo | Icon::Redo => {
-                stroke(&[[-2.0, -5.5], [-5.5, -2.0], [-2.0, 1.5]], mirror);
-                stroke(
-                    &[
-                        [-5.0, -2.0],
-                        [2.0, -2.0],
-                        [4.5, -0.8],
-                        [5.5, 1.5],
-                        [4.5, 3.8],
-                        [2.0, 5.0],
-                        [0.0, 5.0],
-                    ],
-                    mirror,
-                );
-            }
-            Icon::Star => {
-                let corner = |n: u8| {
-                    centre
-                        + egui::Vec2::angled((f32::from(n) / 5.0 - 0.5) * std::f32::consts::PI)
-                            * if n.is_multiple_of(2) { 6.0 } else { 2.6 }
-                };
-                self.ui
-                    .painter()
-                    .add(Shape::closed_line((0..10).map(corner).collect(), (1.3, colour)));
-            }
-        }
-    }
-
     pub fn text_field(&mut self, rect: Rect, name: &'static str, text: &mut String) -> Response {
         let response = self.ui.place(
             rect,
@@ -313,57 +248,5 @@ impl View<'_> {
             colour: self.colour,
             scope: self.scope,
         })
-    }
-
-    /// A list that scrolls, of `count` rows `height` high. Only the rows in sight are drawn.
-    pub fn list(
-        &mut self,
-        rect: Rect,
-        name: &str,
-        rows: (usize, f32),
-        row: impl FnMut(&mut View, Rect, usize),
-    ) {
-        self.list_showing(None, rect, name, rows, row);
-    }
-
-    /// A list that scrolls, if it must, to the row to `reveal`.
-    pub fn list_showing(
-        &mut self,
-        reveal: Option<usize>,
-        rect: Rect,
-        name: &str,
-        (count, height): (usize, f32),
-        mut row: impl FnMut(&mut View, Rect, usize),
-    ) {
-        let mut ui = self.ui.new_child(egui::UiBuilder::new().max_rect(rect));
-        ui.spacing_mut().item_spacing.y = 0.0;
-        egui::ScrollArea::vertical().id_salt(self.id(name)).auto_shrink(false).show_rows(
-            &mut ui,
-            height,
-            count,
-            |ui, rows| {
-                if let Some(index) = reveal {
-                    let down = (index as f32 - rows.start as f32) * height;
-                    let place =
-                        Rect::from_min_size(ui.cursor().min + vec2(0.0, down), vec2(1.0, height));
-                    ui.scroll_to_rect_animation(place, None, egui::style::ScrollAnimation::none());
-                }
-                for index in rows {
-                    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-                    self.inside(ui, |view| row(view, rect, index));
-                }
-            },
-        );
-    }
-
-    /// A row of a list, lit if it is `chosen`.
-    pub fn list_row(&mut self, rect: Rect, index: usize, name: &str, chosen: bool) -> Response {
-        let response = self.ui.interact(rect, self.id((name, index)), Sense::click());
-        response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, chosen, name));
-        if chosen || response.hovered() {
-            self.fill(rect, if chosen { self.colour.gamma_multiply(0.25) } else { theme::CARD });
-        }
-        self.show_focus(&response);
-        response
     }
 }

@@ -117,8 +117,9 @@ struct App {
 impl App {
     /// Gets the window to the size that was `dragged` to, or that a new zoom needs.
     fn resize(&mut self, context: &egui::Context, frame: &Frame, dragged: Option<Vec2>) {
-        let (old, zoom, now) =
-            (self.window.remembered(), context.zoom_factor(), frame.baseview_window().size());
+        let old = self.window.remembered();
+        let zoom = context.zoom_factor();
+        let now = frame.baseview_window().size();
         let present = vec2(now.logical.width as f32, now.logical.height as f32) / zoom;
         let Some(wanted) = dragged.or((zoom != old.zoom).then_some(vec2(old.width, old.height)))
         else {

@@ -3,11 +3,10 @@
 use std::f32::consts::TAU;
 
 use super::rig::{Rig, SourceRig};
-use super::source::{Cue, Output, Part, Scratch, Source};
+use super::source::{Cue, Noise, Output, Part, Scratch, Source};
 use crate::dsp::halfband::Resampler;
-use crate::dsp::math::{Memo, approach, balance};
+use crate::dsp::math::balance;
 use crate::dsp::ramp::Ramp;
-use crate::dsp::random::Random;
 use crate::dsp::simd::prefetch;
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
 use crate::patch::{Generator, Mixer, Shaper, Src};
@@ -306,10 +305,9 @@ impl Strip {
                     .for_each(|(sample, frame)| *sample = frame[channel]);
             }
         }
-        let (level, shape) = (
-            part.cue.level(),
-            self.shape.aim(shaper_strength(part.rig, part.part(Src::Shape)), part.cue.first),
-        );
+        let level = part.cue.level();
+        let shape =
+            self.shape.aim(shaper_strength(part.rig, part.part(Src::Shape)), part.cue.first);
         for (row, memory) in wave.chunks_exact_mut(len).zip(&mut self.shaper_memory) {
             match part.rig.shaper {
                 Shaper::Fold => memory.fold(level, shape, &mut bench.shaper, row),
@@ -328,33 +326,5 @@ fn shaper_strength(rig: &SourceRig, shape: f32) -> f32 {
         Shaper::Fold => 1.0 + 7.0 * shape,
         Shaper::Chebyshev => 1.0 + 10.0 * shape,
         _ => 0.01 + 16.0 * shape * shape,
-    }
-}
-
-#[derive(Clone, Default)]
-struct Noise {
-    random: Option<Random>,
-    level: Ramp,
-    /// The low-pass's step, and the gain that makes up for it.
-    tone: Memo<(f32, f32), (f32, f32)>,
-    smoothed: f32,
-}
-
-impl Noise {
-    fn add(&mut self, cue: &Cue, buffer: &mut [f32], rows: &mut [f32]) {
-        let (step, gain) =
-            self.tone.get((cue.patch.part(Mixer::NoiseTone), cue.rate()), |(tone, rate)| {
-                let step_at = |rate: f32| approach(TAU * 100.0 * (10.0 * tone).exp2(), rate);
-                // The same density in the audio band at any rate, and the same power at any tone.
-                (step_at(rate), 0.7 * (rate / 48_000.0 * (2.0 / step_at(48_000.0) - 1.0)).sqrt())
-            });
-        let random = self.random.get_or_insert_with(|| Random::new(cue.number));
-        for sample in buffer.iter_mut() {
-            self.smoothed += (random.bipolar() - self.smoothed) * step;
-            *sample = self.smoothed;
-        }
-        let level = self.level.aim(gain * cue.patch.part(Mixer::Noise), cue.first);
-        rows.chunks_exact_mut(buffer.len())
-            .for_each(|row| mix::add(cue.level(), buffer, level, row));
     }
 }

@@ -11,8 +11,16 @@ const RPN_MPE_ZONE: [u8; 2] = [0, 6];
 const RPN_NONE: [u8; 2] = [127, 127];
 
 /// A value for each kind of [`Expression`], padded to a whole vector.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Expressions([f32; 8]);
+
+impl PartialEq for Expressions {
+    /// With no early way out, so that it is one vector comparison.
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).fold(true, |same, (own, other)| same & (own == other))
+    }
+}
 
 impl Default for Expressions {
     fn default() -> Self {

@@ -90,10 +90,8 @@ impl Event {
     /// The event that a MIDI channel message stands for, if we act on it.
     pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
         let (channel, first, second) = (status & 15, first & 127, second & 127);
-        let (notes, value) = (
-            Selector { channel: Some(channel), key: Some(first), id: None },
-            f32::from(second) / 127.0,
-        );
+        let notes = Selector { channel: Some(channel), key: Some(first), id: None };
+        let value = f32::from(second) / 127.0;
         Some(match status >> 4 {
             0x8 => Self::NoteOff(notes),
             0x9 => Self::NoteOn(Note { channel, key: first, id: None, velocity: value }),

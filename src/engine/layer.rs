@@ -15,7 +15,7 @@ use super::{Content, Machine};
 use crate::dsp::halfband::Resampler;
 use crate::dsp::lane_filter::{Batch, Job};
 use crate::dsp::math::approach;
-use crate::dsp::simd::{LANES, prefetch};
+use crate::dsp::simd::prefetch;
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
 use crate::patch::{Generator, Patch};
 
@@ -164,7 +164,7 @@ impl Layer {
                 self.mix[..2 * len].fill(0.0);
                 self.amplify(0..pending.start);
             }
-            let size = LANES / self.rig.channels();
+            let size = Batch::ROWS / self.rig.channels();
             for first in pending.clone().step_by(size) {
                 let batch = first..pending.end.min(first + size);
                 self.render(batch.clone(), shared, live, bench);
@@ -243,7 +243,8 @@ impl Layer {
             row_len: self.block_len(),
             spare_row: 0,
         };
-        let (mut batch, mut lanes) = (Batch::default(), ArrayVec::<(u8, usize), LANES>::new());
+        let mut batch = Batch::default();
+        let mut owners = ArrayVec::<(u8, usize), { Batch::ROWS }>::new();
         for index in voices {
             let slot = self.voices.slots()[index];
             let start = self.row_start(slot);
@@ -255,12 +256,12 @@ impl Layer {
                     &voice.filter,
                     &voice.filter_memory[channel],
                 );
-                lanes.push((slot, channel));
+                owners.push((slot, channel));
             }
         }
         batch.run(self.machine.level, &job, &mut self.rows);
-        for (lane, &(slot, channel)) in lanes.iter().enumerate() {
-            self.voices.at(slot).filter_memory[channel] = batch.memory(lane);
+        for (row, &(slot, channel)) in owners.iter().enumerate() {
+            self.voices.at(slot).filter_memory[channel] = batch.memory(row);
         }
     }
 

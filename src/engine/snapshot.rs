@@ -62,15 +62,16 @@ impl Engine {
                 });
             }
         }
-        (snapshot.modulators, snapshot.seconds, snapshot.tremolo) =
-            (self.matrix.values, self.clocks.seconds, self.clocks.tremolo);
+        snapshot.modulators = self.matrix.values;
+        snapshot.seconds = self.clocks.seconds;
+        snapshot.tremolo = self.clocks.tremolo;
         snapshot.live = sounding().next().map(|voice| {
             let [second, third] = &voice.modulators.envelopes;
             snapshot.envelopes = [voice.amp.progress(), second.progress(), third.progress()];
             snapshot.cutoff_hz =
                 voice.filter.cutoff.to * self.machine.rate * layer.rig.factor as f32;
-            (snapshot.hz, snapshot.lfos) =
-                (if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] }, voice.modulators.lfos);
+            snapshot.hz = if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] };
+            snapshot.lfos = voice.modulators.lfos;
             self.live.clone()
         });
     }

@@ -135,11 +135,9 @@ pub(super) fn decode_other(bytes: &Encoded, progress: &Progress) -> Result<Audio
             .as_ref()
             .and_then(|codec| codec.audio())
             .with_context(|| format!("it cannot be read as {name}"))?;
-        let (id, rate, declared) = (
-            track.id,
-            codec.sample_rate.unwrap_or(0) as f32,
-            track.num_frames.unwrap_or(0) as usize,
-        );
+        let id = track.id;
+        let rate = codec.sample_rate.unwrap_or(0) as f32;
+        let declared = track.num_frames.unwrap_or(0) as usize;
         check_length(declared, rate)?;
         let mut decoder = symphonia::default::get_codecs()
             .make_audio_decoder(codec, &Default::default())

@@ -38,10 +38,8 @@ fn lag(harmonics: &[Complex32], model: &[Complex32]) -> f64 {
 pub fn cut(samples: &[f32], typical_period: f64) -> Vec<f32> {
     let threshold = 0.02 * samples.iter().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
     let sounds = |sample: &f32| sample.abs() > threshold;
-    let (first, last) = (
-        samples.iter().position(sounds).unwrap_or(0),
-        samples.iter().rposition(sounds).unwrap_or(0),
-    );
+    let first = samples.iter().position(sounds).unwrap_or(0);
+    let last = samples.iter().rposition(sounds).unwrap_or(0);
     // Each cut may slip by a cycle, and the interpolator reaches a little beyond it.
     let (first, room) =
         (first as f64 + 16.0, ((last - first) as f64 - 2.2 * typical_period - 32.0).max(0.0));

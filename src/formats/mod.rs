@@ -4,6 +4,7 @@ pub mod audio;
 mod bytes;
 mod cycles;
 pub mod file;
+mod frame_size;
 pub mod midi;
 pub mod picture;
 pub mod preset;

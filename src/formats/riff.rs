@@ -59,8 +59,9 @@ impl<'a> Wav<'a> {
             .filter(|body| body.len() >= 16)
             .context("the WAV file has no format chunk")?;
         let field = |at: usize| format.get(at..).and_then(|rest| Bytes(rest).u16_le()).unwrap_or(0);
-        let (tag, channels, bits) =
-            (if field(0) == EXTENSIBLE { field(24) } else { field(0) }, field(2), field(14));
+        let tag = if field(0) == EXTENSIBLE { field(24) } else { field(0) };
+        let channels = field(2);
+        let bits = field(14);
         // The byte rate and the block alignment are often wrong too, and follow from the rest.
         let width = bits.div_ceil(8);
         let read: fn(&[u8]) -> f32 = match (tag, width) {

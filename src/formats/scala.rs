@@ -113,11 +113,9 @@ impl Mapping {
         let size: u16 = next(&mut lines, "the size of the mapping", |word| word.parse().ok())?;
         let mut key =
             |what: &str| next(&mut lines, what, |word| word.parse::<i16>().ok().map(i32::from));
-        let (retuned, tonic_key, reference_key) = (
-            key("the first key")?..=key("the last key")?,
-            key("the middle key")?,
-            key("the reference key")?,
-        );
+        let retuned = key("the first key")?..=key("the last key")?;
+        let tonic_key = key("the middle key")?;
+        let reference_key = key("the reference key")?;
         let reference_hz = next(&mut lines, "the reference frequency", |word| {
             word.parse().ok().filter(|hz| (1e-3..1e6).contains(hz))
         })?;

@@ -33,8 +33,8 @@ pub struct Monitor {
 }
 
 pub fn telemetry() -> (Probe, Monitor) {
-    let (watched, snapshots) =
-        (Arc::new(AtomicBool::new(false)), triple_buffer(&Snapshot::default()));
+    let watched = Arc::new(AtomicBool::new(false));
+    let snapshots = triple_buffer(&Snapshot::default());
     let (audio, events) = (RingBuffer::new(AUDIO_FRAMES), RingBuffer::new(EVENTS));
     let probe = Probe {
         watched: watched.clone(),

@@ -14,7 +14,7 @@ fn index(id: &str, label: &'static str, help: &'static str) -> Spec {
 
 group!(Src after Master::END, 2 times |n| [("a_", "A"), ("b_", "B")][n], {
     On = switch("on", "On", n == 0, "Switches the source on. A source that is off takes no CPU."),
-    Engine = choice("engine", "Engine", Generator::Table, "What makes the sound: a wavetable, a sample, grains of a sample, or a string."),
+    Engine = choice("engine", "Engine", Generator::Table, "What makes the sound: a wavetable, a sample, grains of a sample, or a string.").growing(),
     Level = percent("level", "Level", 100.0, "The source's level in the mix. It modulates the other source at any level."),
     Pan = linear("pan", "Pan", [-100.0, 100.0, 0.0], None, "The source's left-right balance."),
     Octave = integer("octave", "Octave", [-4, 4, 0], "Shifts the source by octaves."),

@@ -113,8 +113,8 @@ impl Request {
                 Ok(Box::new(move |sound| sound.add_zone(source, zone, area.is_none())))
             }
             Destination::Relink => {
-                let (found, shown) =
-                    (ZoneFile::read(path, Area::default(), progress)?, file::shown(path));
+                let found = ZoneFile::read(path, Area::default(), progress)?;
+                let shown = file::shown(path);
                 Ok(Box::new(move |sound| {
                     let zones =
                         sound.assets.sources.iter_mut().flat_map(|source| &mut source.zones);
@@ -197,32 +197,23 @@ pub(super) fn impulse(mut audio: Audio) -> Result<Sample> {
 }
 
 impl Sound {
-    /// The file's root and loop go to the parameters, where they can be changed.
+    /// The file's root and loop go to the parameters, where they can be changed. Those that came
+    /// with the file before it go with that file.
     fn use_sample(&mut self, source: usize, zone: ZoneFile) {
-        let mut set = |parameter: Src, value: f64| self.patch.set(parameter.of(source), value);
-        set(Src::On, 1.0);
-        if let Some(decoded) = &zone.decoded {
-            decoded.root.into_iter().for_each(|root| set(Src::Root, root.into()));
-            if let Some((ends, alternates)) = decoded.repeat {
-                let [start, end] =
-                    ends.map(|end| 100.0 * end as f64 / decoded.sample.audio.len() as f64);
-                // Whoever set the loop made it seamless.
-                for (parameter, value) in [
-                    (Src::LoopStart, start),
-                    (Src::LoopEnd, end),
-                    (Src::LoopFade, 0.0),
-                    (Src::Loop, 1.0 + f64::from(alternates)),
-                ] {
-                    set(parameter, value);
-                }
-            }
+        let replaced =
+            std::mem::replace(&mut self.assets.sources[source].zones, vec![zone.clone()]);
+        for (parameter, _) in replaced.iter().flat_map(ZoneFile::settings) {
+            self.patch.set(parameter.of(source), parameter.of(source).spec().default);
         }
-        self.assets.sources[source].zones = vec![zone];
+        for (parameter, value) in zone.settings() {
+            self.patch.set(parameter.of(source), value);
+        }
+        self.patch.set(Src::On.of(source), 1.0);
     }
 
     fn add_zone(&mut self, source: usize, mut zone: ZoneFile, share_keys: bool) -> Result<()> {
-        let (zones, source_root) =
-            (&mut self.assets.sources[source].zones, self.patch[Src::Root.of(source)] as u8);
+        let zones = &mut self.assets.sources[source].zones;
+        let source_root = self.patch[Src::Root.of(source)] as u8;
         ensure!(zones.len() < ZoneFile::MAX, "a source holds at most {} zones", ZoneFile::MAX);
         let heard = || {
             zone.decoded.as_ref().and_then(|decoded| {
@@ -235,8 +226,8 @@ impl Sound {
         zone.area.root = Some(root);
         if share_keys {
             for other in zones.iter_mut() {
-                let (other_root, keys) =
-                    (other.area.root.unwrap_or(source_root), &mut other.area.keys);
+                let other_root = other.area.root.unwrap_or(source_root);
+                let keys = &mut other.area.keys;
                 let middle = other_root.midpoint(root);
                 if other_root < root {
                     (keys[1], zone.area.keys[0]) =

@@ -5,6 +5,7 @@ mod document;
 mod generators;
 pub mod library;
 mod load;
+mod names;
 pub mod randomise;
 mod samples;
 mod tables;
@@ -72,13 +73,13 @@ impl Sound {
             Self::from_document(Document::parse(&text::decode(&bytes))?)
         })?;
         // People rename presets in the file manager.
-        sound.assets.info.name = library::name_of(path);
+        sound.assets.info.name = names::name_of(path);
         Ok(sound)
     }
 
     /// Writes a preset file, replacing any that is there.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let document = Document { name: library::name_of(path.as_ref()), ..self.to_document() };
+        let document = Document { name: names::name_of(path.as_ref()), ..self.to_document() };
         file::write(path.as_ref(), document.to_json().as_bytes())
     }
 

@@ -11,6 +11,7 @@ use crate::engine::content::{Sample, Zone};
 use crate::formats::audio::{self, Encoded, Progress};
 use crate::formats::file::{self, MB};
 use crate::formats::preset::{self, Blob};
+use crate::patch::{Looping, Src};
 
 /// The largest file that is embedded, and the most that all embedded files may come to. With
 /// everything else, state stays below the 256 MiB that the CLAP wrapper will load.
@@ -107,6 +108,25 @@ impl ZoneFile {
             root,
             own_loop: root.and(decoded.repeat).map(|repeat| repeat.0),
         })
+    }
+
+    /// The root and the loop that the file itself gives, as values of a source's parameters.
+    pub fn settings(&self) -> Vec<(Src, f64)> {
+        let Some(decoded) = &self.decoded else { return Vec::new() };
+        let repeat = decoded.repeat.map(|(ends, alternates)| {
+            let [start, end] =
+                ends.map(|end| 100.0 * end as f64 / decoded.sample.audio.len() as f64);
+            let looping = if alternates { Looping::PingPong } else { Looping::Forward };
+            // Whoever set the loop made it seamless.
+            [
+                (Src::Loop, f64::from(looping as u8)),
+                (Src::LoopStart, start),
+                (Src::LoopEnd, end),
+                (Src::LoopFade, 0.0),
+            ]
+        });
+        let root = decoded.root.map(|root| (Src::Root, root.into()));
+        root.into_iter().chain(repeat.into_iter().flatten()).collect()
     }
 
     pub fn complaint(&self) -> Option<String> {

@@ -67,8 +67,8 @@ impl Shape {
         for (&before, &piece) in pieces.iter().cycle().skip(pieces.len() - 1).zip(&pieces) {
             let (jump, bend) = (piece.0.1 - before.1.1, slope(piece) - slope(before));
             if jump != 0.0 || bend != 0.0 {
-                let (turn, mut phasor) =
-                    (Complex64::cis(-TAU * piece.0.0), Complex64::new(2.0, 0.0));
+                let turn = Complex64::cis(-TAU * piece.0.0);
+                let mut phasor = Complex64::new(2.0, 0.0);
                 for (sum, inverse) in sums.iter_mut().zip(&inverse_speeds) {
                     phasor *= turn;
                     *sum += phasor * Complex64::new(-bend * inverse * inverse, -jump * inverse);

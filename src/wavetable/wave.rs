@@ -57,8 +57,8 @@ impl Wave {
 
     /// One cycle with all its harmonics, as `N` samples.
     pub fn samples<const N: usize>(&self) -> [f32; N] {
-        let (path, mut samples) =
-            (Path { start: 0.0, speed: 1.0 / N as f64, curve: 0.0 }, [0.0; N]);
+        let path = Path { start: 0.0, speed: 1.0 / N as f64, curve: 0.0 };
+        let mut samples = [0.0; N];
         if let Some(cycle) = self.cycle(LEVELS as u8 - 1) {
             cycle.add(Level::baseline(), path.phases(), Ramp::UNITY, &mut samples);
         }

@@ -87,12 +87,11 @@ fn random_events(
     let mut times: Vec<u32> = (0..dice.below(24)).map(|_| dice.below(len) as u32).collect();
     times.sort_unstable();
     for time in times {
-        let (channel, key, byte) =
-            (dice.below(3) as u8, dice.below(128) as u8, dice.below(128) as u8);
-        let (note, (id, max)) = (
-            Pckn::new(0u16, u16::from(channel), u16::from(key), dice.below(8) as u32),
-            parameters[dice.below(parameters.len())],
-        );
+        let channel = dice.below(3) as u8;
+        let key = dice.below(128) as u8;
+        let byte = dice.below(128) as u8;
+        let note = Pckn::new(0u16, u16::from(channel), u16::from(key), dice.below(8) as u32);
+        let (id, max) = parameters[dice.below(parameters.len())];
         let value = [0.0, 1.0, dice.unit(), dice.unit()][dice.below(4)] * max;
         match dice.below(16) {
             0 | 1 => events.push(&NoteOnEvent::new(time, note, dice.unit())),
@@ -132,8 +131,9 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
     parameters.sort_by_key(|parameter| parameter.0.get());
     let macros = ["Macro 1", "Macro 2", "Macro 3", "Macro 4"].map(|name| host.parameters[name]);
     let mut was_stormy = true;
-    let (mut events, mut buffers, mut played) =
-        (EventBuffer::new(), [(); 4].map(|()| vec![0.0f32; 8192]), 0.0);
+    let mut events = EventBuffer::new();
+    let mut buffers = [(); 4].map(|()| vec![0.0f32; 8192]);
+    let mut played = 0.0;
     while played < seconds {
         match dice.below(200) {
             0 => host.activate(

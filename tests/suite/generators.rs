@@ -172,14 +172,12 @@ fn the_fixed_dac_aliases_less_with_interpolation_and_with_each_step_of_oversampl
     assert_near(spur("round", 2), db(1.0 / 63.0), 0.7, "round");
     assert_near(spur("linear", 2), 2.0 * db(1.0 / 63.0), 1.0, "linear");
     let aliasing = |factor: u8| {
-        let (spectrum, hz) = (
-            steady(
-                &sound(&format!("a_dac=fixed a_interp=truncate oversampling={factor}x")),
-                RATE,
-                81,
-            ),
-            key_hz(81),
+        let spectrum = steady(
+            &sound(&format!("a_dac=fixed a_interp=truncate oversampling={factor}x")),
+            RATE,
+            81,
         );
+        let hz = key_hz(81);
         (0..20)
             .map(|k| {
                 10f64.powf(

@@ -120,8 +120,8 @@ fn format_1_still_opens_and_sounds_as_it_did() {
     let fixture = |name: &str| {
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
     };
-    let (expected, script) =
-        (read_wav(&fixture("format-1.wav")), [(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))]);
+    let expected = read_wav(&fixture("format-1.wav"));
+    let script = [(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))];
     let mut host = Host::new(&built(), RATE);
     assert!(host.load(&std::fs::read(fixture("format-1.clap-state")).unwrap()));
     for take in [

@@ -153,8 +153,8 @@ fn a_random_frame_each_cycle_is_always_a_whole_frame() {
 #[test]
 fn the_lfo_level_addresses_the_steps_mid_cycle_at_the_same_phase() {
     let settings = "a_mode=random a_jump=level a_cycles=2 a_step1=0 a_step2=100 a_scan_shape=square a_scan_rate=2";
-    let (take, first) =
-        (hold(&ladder(2, settings), 40, 0.5), hold(&ladder(2, "a_position=0"), 40, 0.5));
+    let take = hold(&ladder(2, settings), 40, 0.5);
+    let first = hold(&ladder(2, "a_position=0"), 40, 0.5);
     assert_below(
         difference_db(take.part(0.26, 0.49), first.part(0.26, 0.49)),
         -100.0,

@@ -15,15 +15,13 @@ fn damage(valid: &[u8], cases: u32, check: impl Fn(&Folder)) {
         0..5,
     );
     let len = prop_oneof![3 => Just(valid.len()), 1 => 0..valid.len()];
-    let (folder, config) = (
-        Folder::new(),
-        Config {
-            cases,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..Config::default()
-        },
-    );
+    let folder = Folder::new();
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let outcome = TestRunner::new(config).run(&(edits, len), |(edits, len)| {
         let mut bytes = valid.to_vec();
         edits.into_iter().for_each(|(place, byte)| bytes[place] = byte);
@@ -81,10 +79,8 @@ fn damaged_tables() {
 
 #[test]
 fn damaged_recordings() {
-    let (folder, wav) = (
-        Folder::new(),
-        Wav::new(tone(300.0, 8000.0, 0.2), 8000).tagged(smpl(60, [100, 900])).bytes(),
-    );
+    let folder = Folder::new();
+    let wav = Wav::new(tone(300.0, 8000.0, 0.2), 8000).tagged(smpl(60, [100, 900])).bytes();
     for (settings, slot) in [
         ("a_engine=sample", "a"),
         ("a_engine=grain", "a"),

@@ -142,6 +142,15 @@ fn root_and_loop_come_from_the_file_and_the_loop_is_seamless() {
 }
 
 #[test]
+fn the_next_file_is_rid_of_the_root_and_loop_of_the_last() {
+    let plain = Wav::new(tone(441.0, 44_100.0, 0.1), 44_100).bytes();
+    let tagged = Wav::new(tone(441.0, 44_100.0, 0.1), 44_100).tagged(smpl(69, [3410, 4409]));
+    let take = hold(&loaded(sampler(&tagged, ""), "a", plain), 60, 0.3);
+    assert_near(take.hz(0.01, 0.09), 441.0, 0.01, "pitch");
+    assert_eq!(peak(take.part(0.15, 0.3)), 0.0);
+}
+
+#[test]
 fn zones_split_keys_and_velocities() {
     let folder = Folder::new();
     for hz in [220, 500, 880] {

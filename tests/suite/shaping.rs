@@ -20,10 +20,8 @@ fn check_bessel(spectrum: &Spectrum, index: f64) {
 
 /// Checks the first harmonics of a note at 220 Hz against those of `wave`, a function of the phase from 0 to 1.
 fn check_wave(settings: &str, tolerance: f64, wave: impl Fn(f64) -> f64) {
-    let (spectrum, levels) = (
-        steady(&sine(settings), RATE, 57),
-        (0..16_384).map(|n| wave((f64::from(n) + 0.5) / 16_384.0)).collect::<Vec<_>>(),
-    );
+    let spectrum = steady(&sine(settings), RATE, 57);
+    let levels = (0..16_384).map(|n| wave((f64::from(n) + 0.5) / 16_384.0)).collect::<Vec<_>>();
     for k in (1..=20).filter(|&k| staircase_harmonic(&levels, k) > 0.01) {
         assert_near(
             spectrum.level(220.0 * k as f64),
@@ -135,10 +133,9 @@ fn the_vector_pad_mixes_the_sources_and_shifts_their_positions() {
 #[test]
 fn chebyshev_order_k_turns_a_sine_into_its_kth_harmonic() {
     for (order, key) in (1..=11).flat_map(|order| [(order, 45), (order, 84)]) {
-        let (spectrum, hz) = (
-            steady(&sine(&format!("a_shaper=chebyshev a_shape={}", 10 * (order - 1))), RATE, key),
-            key_hz(key) * f64::from(order),
-        );
+        let spectrum =
+            steady(&sine(&format!("a_shaper=chebyshev a_shape={}", 10 * (order - 1))), RATE, key);
+        let hz = key_hz(key) * f64::from(order);
         assert_near(spectrum.level(hz), 0.0, 0.05, (order, key));
         assert_below(
             spectrum.band(20.0, hz - 10.0).max(spectrum.band(hz + 10.0, 20_000.0)),

@@ -52,8 +52,8 @@ fn every_kind_of_file_keeps_its_time() {
 
 #[test]
 fn a_render_ends_when_the_sound_has_died_away_even_if_a_note_is_never_released() {
-    let (folder, unreleased) =
-        (Folder::new(), song(&[(0.0, cc(64, 127)), (0.0, on(69)), (1.0, cc(1, 0))]));
+    let folder = Folder::new();
+    let unreleased = song(&[(0.0, cc(64, 127)), (0.0, on(69)), (1.0, cc(1, 0))]);
     let take = folder.render(&unreleased, "--set amp_release=500");
     assert_near(take.left.len() as f64 / RATE, 1.5, 0.01, "length");
     assert!(peak(take.part(0.9, 1.0)) > 0.1 && take.left.last() == Some(&0.0));

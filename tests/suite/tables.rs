@@ -8,8 +8,8 @@ use crate::support::*;
 /// Frames that fade from the first harmonic to the third.
 fn frames(count: usize, size: usize) -> Vec<f32> {
     let sample = |n: usize| {
-        let (mix, angle) =
-            ((n / size) as f64 / (count - 1).max(1) as f64, TAU * n as f64 / size as f64);
+        let mix = (n / size) as f64 / (count - 1).max(1) as f64;
+        let angle = TAU * n as f64 / size as f64;
         (0.5 * ((1.0 - mix) * angle.sin() + mix * (3.0 * angle).sin())) as f32
     };
     (0..count * size).map(sample).collect()
@@ -229,10 +229,8 @@ fn export_then_import_returns_the_same_table() {
         folder.run(&format!("table export -o again-{name} --load a={name}"));
         assert_eq!(folder.read(name), folder.read(&format!("again-{name}")));
         for position in ["--set a_position=0", "--set a_position=45"] {
-            let (before, after) = (
-                folder.render(&note, &format!("{source} {position}")),
-                folder.render(&note, &format!("--load a={name} {position}")),
-            );
+            let before = folder.render(&note, &format!("{source} {position}"));
+            let after = folder.render(&note, &format!("--load a={name} {position}"));
             assert_below(difference_db(&before.left, &after.left), -60.0, (source, name));
         }
     }

@@ -76,8 +76,8 @@ pub fn check() -> Result<()> {
 pub fn notices() -> Result<String> {
     let mut text = String::from("Sequency contains these crates, unchanged.\n");
     for package in linked()? {
-        let (licence, source) =
-            (package.license.unwrap_or_default(), package.repository.unwrap_or_default());
+        let licence = package.license.unwrap_or_default();
+        let source = package.repository.unwrap_or_default();
         text += &format!(
             "\n{}\n{} {} ({licence}) {source}\n{}\n",
             "=".repeat(80),

@@ -28,8 +28,9 @@ pub type Stream = Box<dyn FnMut() -> Result<Option<Frame>>>;
 impl Frame {
     fn colour(&self) -> Option<[u8; 3]> {
         let pixel = |y: u8, u: u8, v: u8| {
-            let (y, u, v) =
-                (1.164 * (f32::from(y) - 16.0), f32::from(u) - 128.0, f32::from(v) - 128.0);
+            let y = 1.164 * (f32::from(y) - 16.0);
+            let u = f32::from(u) - 128.0;
+            let v = f32::from(v) - 128.0;
             [y + 1.596 * v, y - 0.392 * u - 0.813 * v, y + 2.017 * u, 255.0]
                 .map(|channel| channel.round() as u8)
         };

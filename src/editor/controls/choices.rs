@@ -2,9 +2,10 @@
 
 use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, WidgetInfo, vec2};
 
+use crate::editor::icons::Icon;
 use crate::editor::layout;
 use crate::editor::theme;
-use crate::editor::view::{Icon, View};
+use crate::editor::view::View;
 use crate::patch::{Id, Slot};
 
 /// A longer list is shown in columns.
@@ -126,10 +127,9 @@ impl View<'_> {
         for (index, (cell, option)) in
             layout::columns(rect.shrink(2.0), 0.0, &widths).into_iter().zip(options).enumerate()
         {
-            let (chosen, under_pointer) = (
-                index == self.patch().count(id),
-                response.hover_pos().is_some_and(|pointer| cell.x_range().contains(pointer.x)),
-            );
+            let chosen = index == self.patch().count(id);
+            let under_pointer =
+                response.hover_pos().is_some_and(|pointer| cell.x_range().contains(pointer.x));
             let label = self.ui.interact(cell, self.id((id, index)), Sense::hover());
             label.widget_info(|| {
                 WidgetInfo::selected(Role::RadioButton, true, chosen, &option.label)

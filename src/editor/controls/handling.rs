@@ -1,22 +1,19 @@
-//! What all controls have in common: dragging, the wheel, keys, typing, the menu and the tooltip.
+//! What all controls have in common: dragging, the wheel, keys, the menu and the tooltip.
 
 use egui::{
     Event, EventFilter, Key, Modifiers, MouseWheelUnit, Popup, PopupCloseBehavior, Pos2, Rect,
-    Response, Role, Sense, TextEdit, Vec2, WidgetInfo, vec2,
+    Response, Role, Sense, Vec2, WidgetInfo, vec2,
 };
 
+use crate::editor::icons::Icon;
 use crate::editor::theme;
-use crate::editor::view::{Icon, View};
+use crate::editor::view::View;
 use crate::patch::{Choice, Filter, Id, Kind, Master, Modulator, Slot, Src};
 
 /// How much slower a control moves while Shift is held.
 const FINE: f32 = 0.1;
 /// The amount of a route that has just been made, in percent.
 const FIRST_AMOUNT: f64 = 25.0;
-
-/// The text being typed into a control.
-#[derive(Clone, Default)]
-struct Typing(String);
 
 /// Pitches move in whole semitones unless Shift is held.
 fn snaps(id: Id) -> bool {
@@ -190,52 +187,6 @@ impl View<'_> {
                 id,
                 self.patch().position(id) + 0.01 * steps * if fine { FINE } else { 1.0 },
             );
-        }
-    }
-
-    fn start_typing(&self, control: egui::Id, id: Id) {
-        let (field, text) = (control.with("field"), self.shown(id));
-        let mut state = egui::text_edit::TextEditState::default();
-        state.cursor.set_char_range(Some(egui::text::CCursorRange::two(
-            egui::text::CCursor::new(0),
-            egui::text::CCursor::new(text.chars().count()),
-        )));
-        state.store(self.ui.ctx(), field);
-        self.ui.data_mut(|data| data.insert_temp(control, Typing(text)));
-        self.ui.memory_mut(|memory| memory.request_focus(field));
-    }
-
-    /// Enter or a Ctrl-click opens a field over the control.
-    fn type_value(&mut self, response: &Response, id: Id) {
-        let entered = response.has_focus()
-            && self.ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
-        if entered || (response.clicked() && self.ui.input(|input| input.modifiers.command)) {
-            self.start_typing(response.id, id);
-        }
-        let Some(Typing(mut text)) = self.ui.data_mut(|data| data.remove_temp(response.id)) else {
-            return;
-        };
-        let place = Rect::from_center_size(response.rect.center(), vec2(76.0, 22.0));
-        let mut above = self.ui.new_child(
-            egui::UiBuilder::new()
-                .layer_id(egui::LayerId::new(egui::Order::Foreground, response.id))
-                .max_rect(place),
-        );
-        let field = above.place(
-            place,
-            TextEdit::singleline(&mut text)
-                .id(response.id.with("field"))
-                .align(egui::Align2::CENTER_CENTER)
-                .hint_text("Value"),
-        );
-        if field.has_focus() {
-            return self.ui.data_mut(|data| _ = data.insert_temp(response.id, Typing(text)));
-        }
-        if text != self.shown(id) && !self.ui.input(|input| input.key_pressed(Key::Escape)) {
-            match id.spec().parse_typed(&text) {
-                Some(value) => self.session.set(id, value),
-                None => _ = self.session.report(id.spec().parse(&text).map(drop)),
-            }
         }
     }
 

@@ -67,12 +67,10 @@ impl View<'_> {
         let response = self
             .dragged(rect, id, |delta| (delta.x - delta.y) / TRAVEL)
             .on_hover_cursor(CursorIcon::ResizeVertical);
-        let (active, position) =
-            (response.hovered() || response.dragged(), self.patch().position(id));
-        let (centre, radius) = (
-            rect.center() + vec2(0.0, 1.5),
-            ((rect.height() - 30.0).min(rect.width() - 12.0) / 2.0).min(24.0) - 2.0,
-        );
+        let active = response.hovered() || response.dragged();
+        let position = self.patch().position(id);
+        let centre = rect.center() + vec2(0.0, 1.5);
+        let radius = ((rect.height() - 30.0).min(rect.width() - 12.0) / 2.0).min(24.0) - 2.0;
         self.text(rect, Align2::CENTER_TOP, id.spec().label, theme::font(11.0), theme::TEXT);
         self.text(
             rect.expand2(vec2(3.0, 0.0)),

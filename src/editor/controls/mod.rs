@@ -4,6 +4,7 @@ mod choices;
 mod handling;
 mod knob;
 mod strip;
+mod typing;
 
 pub use handling::label_of;
 pub use strip::{Group, STRIP_HEIGHT};

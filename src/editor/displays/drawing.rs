@@ -48,13 +48,10 @@ pub fn show(view: &mut View, rect: Rect, source: usize, drawn: Drawn) {
         response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on())
     {
         // A quick stroke sets every bar that it has passed.
-        let (from, to) = (
-            locate(
-                pointer
-                    - if response.drag_started() { vec2(0.0, 0.0) } else { response.drag_delta() },
-            ),
-            locate(pointer),
+        let from = locate(
+            pointer - if response.drag_started() { vec2(0.0, 0.0) } else { response.drag_delta() },
         );
+        let to = locate(pointer);
         let erases = view.ui.input(|input| input.pointer.secondary_down());
         for (index, value) in
             values.iter_mut().enumerate().take(from.0.max(to.0) + 1).skip(from.0.min(to.0))

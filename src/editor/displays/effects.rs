@@ -17,10 +17,8 @@ use crate::engine::bus::rooms::{Impulse, Space};
 use crate::patch::{Delay, Flanger, Limiter, Reverb, Tremolo, Waveform};
 
 pub fn tremolo(view: &View, rect: Rect) {
-    let (shape, depth) = (
-        view.patch().choice::<Waveform>(Tremolo::Shape).shape(),
-        view.heard().part(Tremolo::Depth),
-    );
+    let shape = view.patch().choice::<Waveform>(Tremolo::Shape).shape();
+    let depth = view.heard().part(Tremolo::Depth);
     let cycles =
         (depth > 0.0 && view.live.snapshot.live.is_some()).then_some(view.live.snapshot.tremolo);
     modulators::wave(view, view.well(rect), shape, [0.95 * (1.0 - depth), 0.95], cycles);
@@ -29,14 +27,15 @@ pub fn tremolo(view: &View, rect: Rect) {
 /// The comb at the longest delay of the sweep, and faintly at its shortest.
 pub fn flanger(view: &mut View, rect: Rect) {
     let (inner, patch) = (frequency::spectrum(view, rect), view.heard());
-    let (mix, feedback, longest) =
-        (patch.part(Flanger::Mix), patch.part(Flanger::Feedback), 0.001 * patch[Flanger::Delay]);
+    let mix = patch.part(Flanger::Mix);
+    let feedback = patch.part(Flanger::Feedback);
+    let longest = 0.001 * patch[Flanger::Delay];
     for (seconds, strength) in [(longest * (1.0 - patch.part(Flanger::Depth)), 0.3), (longest, 1.0)]
     {
         view.within(view.scope, view.colour.gamma_multiply(strength), |view| {
             frequency::response(view, inner, |hz| {
-                let (copy, teeth_per_point) =
-                    (Complex32::cis(-TAU * hz * seconds), hz * seconds * 6.9 / inner.width());
+                let copy = Complex32::cis(-TAU * hz * seconds);
+                let teeth_per_point = hz * seconds * 6.9 / inner.width();
                 // Teeth too close to draw melt into their mean.
                 lerp(
                     (1.0 - mix + mix * copy / (1.0 - feedback * copy)).norm(),
@@ -91,10 +90,9 @@ pub fn reverb(view: &View, rect: Rect) {
         .filter(|known| known.0 == key);
     let levels = known.map_or_else(
         || {
-            let (mut impulse, mut taps) = (
-                Impulse { space, content, side: 0, machine, scratch: &mut [0.0; 256] },
-                [0.0; 128],
-            );
+            let mut impulse =
+                Impulse { space, content, side: 0, machine, scratch: &mut [0.0; 256] };
+            let mut taps = [0.0; 128];
             let level = |slice: usize| {
                 impulse.fill(slice * impulse.len() / SLICES, &mut taps);
                 taps.iter().map(|tap| tap * tap).sum::<f32>().sqrt()
@@ -103,11 +101,9 @@ pub fn reverb(view: &View, rect: Rect) {
         },
         |known| known.1,
     );
-    let (top, seconds, wait) = (
-        levels.iter().copied().fold(1e-9, f32::max),
-        space.len(content, machine.rate) as f32 / machine.rate,
-        0.001 * view.heard()[Reverb::PreDelay],
-    );
+    let top = levels.iter().copied().fold(1e-9, f32::max);
+    let seconds = space.len(content, machine.rate) as f32 / machine.rate;
+    let wait = 0.001 * view.heard()[Reverb::PreDelay];
     let x = |slice: usize| (wait + seconds * slice as f32 / SLICES as f32) / (wait + seconds);
     let points = levels.iter().enumerate().map(|(slice, level)| {
         point(inner, x(slice), (1.0 + gain_to_db(level / top) / 60.0).max(0.0))

@@ -61,8 +61,8 @@ fn at(view: &View, inner: Rect, frequency: Id, db: f32) -> Pos2 {
 
 pub fn voice_filter(view: &mut View, rect: Rect) {
     let (inner, rate) = (spectrum(view, rect), view.live.rate());
-    let (model, resonance) =
-        (view.patch().choice::<Model>(Filter::Type), view.heard().part(Filter::Resonance));
+    let model = view.patch().choice::<Model>(Filter::Type);
+    let resonance = view.heard().part(Filter::Resonance);
     let sounding = view.live.snapshot.live.is_some() && view.patch().is_on(Filter::On);
     let cutoff_hz = if sounding {
         view.live.snapshot.cutoff_hz.max(10.0)

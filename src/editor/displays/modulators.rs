@@ -25,10 +25,8 @@ pub fn envelope(view: &mut View, rect: Rect, index: usize) {
     // Each stage is as wide as its knob is turned, so short ones can still be seen and held.
     let [attack, decay, release] = [Env::Attack, Env::Decay, Env::Release]
         .map(|stage| STAGE_WIDTH * view.patch().position(stage.of(index)));
-    let (sustain, ends) = (
-        view.patch().part(Env::Sustain.of(index)),
-        [0.0, attack, attack + decay, 1.0 - STAGE_WIDTH, 1.0 - STAGE_WIDTH + release],
-    );
+    let sustain = view.patch().part(Env::Sustain.of(index));
+    let ends = [0.0, attack, attack + decay, 1.0 - STAGE_WIDTH, 1.0 - STAGE_WIDTH + release];
     let at = |progress: f32| {
         let stage = (progress as usize).min(3);
         let (part, fall) = (progress - stage as f32, (1.0 + stage as f32 - progress).powi(3));

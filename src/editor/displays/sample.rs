@@ -2,11 +2,10 @@
 
 use egui::{Align2, Color32, Rect, vec2};
 
-use crate::dsp::math::smoothstep;
+use crate::dsp::grain_window::Window;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::source::grain_fades;
 use crate::patch::{Looping, Src};
 
 /// Draws the sample of a source's `zone` with its name. Returns the part that it spans.
@@ -134,7 +133,7 @@ pub fn cloud(view: &mut View, rect: Rect, source: usize) {
 pub fn windows(view: &View, rect: Rect, source: usize) {
     let mut inner = view.well(rect);
     view.note(inner.cut_top(12.0), Align2::LEFT_TOP, "Grain windows");
-    let [attack, decay] = grain_fades(
+    let window = Window::new(
         [Src::GrainAttack, Src::GrainDecay].map(|fade| view.heard().part(fade.of(source))),
     );
     let interval = 1.0 - view.heard().part(Src::GrainOverlap.of(source));
@@ -147,7 +146,7 @@ pub fn windows(view: &View, rect: Rect, source: usize) {
         );
         let points: Vec<_> = (0..=60u8)
             .map(|step| f32::from(step) / 60.0)
-            .map(|age| point(place, age, smoothstep((age / attack).min((1.0 - age) / decay))))
+            .map(|age| point(place, age, window.at(age)))
             .collect();
         if grain == 0 {
             view.graph(place, 0.0, points)

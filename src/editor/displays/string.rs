@@ -51,8 +51,8 @@ pub fn wire(view: &mut View, rect: Rect, source: usize) {
 }
 
 pub fn body(view: &View, rect: Rect, source: usize) {
-    let (inner, body) =
-        (frequency::spectrum(view, rect), view.patch().choice(Src::Body.of(source)));
+    let inner = frequency::spectrum(view, rect);
+    let body = view.patch().choice(Src::Body.of(source));
     let resonances = view
         .session
         .content

@@ -13,7 +13,7 @@ use crate::wavetable::Table;
 
 const MAX_STACKED: usize = 28;
 /// Frames with more detail than this between them would only blur, so fewer are stacked.
-const MAX_STACKED_POINTS: usize = 2400;
+const MAX_STACKED_POINTS: usize = 4000;
 
 /// The cycle at `position`: its outline, or its ROM's words.
 fn levels(table: &Table, rig: &TableRig, position: f32, from_rom: bool) -> Vec<f32> {
@@ -55,8 +55,9 @@ fn playing_position(view: &View, source: usize) -> f32 {
 }
 
 pub fn stack(view: &mut View, rect: Rect, source: usize) {
-    let (inner, rig, content) =
-        (view.well(rect), TableRig::new(source, view.patch()), view.session.content.clone());
+    let inner = view.well(rect);
+    let rig = TableRig::new(source, view.patch());
+    let content = view.session.content.clone();
     let (table, position) = (content.sources[source].table(rig.table), Src::Position.of(source));
     let response = view.sense(
         rect,
@@ -111,11 +112,10 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
     let now = playing_position(view, source);
     view.graph(place(now), 0.5, frame_at(now));
     view.dot(on_rail(now), 3.5, view.colour);
-    view.note(
-        inner,
-        Align2::LEFT_TOP,
-        &format!("Frame {} of {}", table.nearest_frame(now) + 1, table.frames()),
-    );
+    let count = format!("{} / {}", table.nearest_frame(now) + 1, table.frames());
+    // In a narrow panel the back frame leaves little room.
+    let label = if inner.width() < 300.0 { count } else { format!("Frame {count}") };
+    view.note(inner, Align2::LEFT_TOP, &label);
 }
 
 /// One cycle as the DAC puts it out.

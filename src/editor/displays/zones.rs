@@ -39,10 +39,8 @@ pub fn show(view: &mut View, rect: Rect, source: usize, selected: &mut usize) {
                 (f32::from(zone.area.velocities[end]) + end as f32) / 128.0,
             )
         };
-        let (place, colour) = (
-            Rect::from_two_pos(corner(0), corner(1)),
-            if zone.decoded.is_some() { view.colour } else { theme::ALERT },
-        );
+        let place = Rect::from_two_pos(corner(0), corner(1));
+        let colour = if zone.decoded.is_some() { view.colour } else { theme::ALERT };
         if view.sense(place, &format!("Zone {}", index + 1), &zone.name, Sense::click()).clicked() {
             *selected = index;
         }

@@ -6,9 +6,10 @@ use egui::{Align2, Color32, Rect, Sense, StrokeKind, vec2};
 
 use super::{source, tuning};
 use crate::circuit::{Block, Signal, SignalKind, Trace, top_octave};
+use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP, point};
 use crate::editor::theme;
-use crate::editor::view::{Icon, View};
+use crate::editor::view::View;
 use crate::engine::source::TableRig;
 use crate::patch::{Generator, Master, Src, Tuning};
 use crate::sound::Assets;

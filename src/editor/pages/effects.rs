@@ -13,8 +13,9 @@ use crate::sound::Destination;
 
 pub fn show(view: &mut View, rect: Rect) {
     let [top, bottom] = rect.rows([1.05, 1.0]);
-    let ([tremolo_place, filters_place], [flanger_place, delay_place, reverb_place, limiter_place]) =
-        (top.columns([1.0, 2.75]), bottom.columns([1.0, 1.12, 1.0, 0.42]));
+    let [tremolo_place, filters_place] = top.columns([1.0, 2.75]);
+    let [flanger_place, delay_place, reverb_place, limiter_place] =
+        bottom.columns([1.0, 1.12, 1.0, 0.42]);
     let is_free = |view: &View, sync: Id| view.patch().choice::<Division>(sync) == Division::Free;
     view.panel(tremolo_place, "Tremolo", theme::AMP, None, |view, _, mut body| {
         let free = is_free(view, Tremolo::Sync.into());

@@ -46,10 +46,16 @@ impl Page {
     }
 }
 
-pub struct Pages {
-    /// The source that is shown, and its selected zone.
+/// Which of several things each place shows.
+#[derive(Default)]
+pub struct Chosen {
     pub source: usize,
     zone: usize,
+    envelope: usize,
+}
+
+pub struct Pages {
+    pub chosen: Chosen,
     circuit: circuit::Analyser,
     pub camera: Camera,
     pub presets: Browser,
@@ -58,8 +64,7 @@ pub struct Pages {
 impl Pages {
     pub fn new(library: Library) -> Self {
         Self {
-            source: 0,
-            zone: 0,
+            chosen: Chosen::default(),
             circuit: circuit::Analyser::default(),
             camera: Camera::default(),
             presets: Browser::new(library),
@@ -78,10 +83,10 @@ impl Pages {
         }
         self.presets.set_visible(page == Page::Presets);
         match page {
-            Page::Synth => synth::show(view, rect, &mut self.source, &mut self.zone),
+            Page::Synth => synth::show(view, rect, &mut self.chosen),
             Page::Modulation => modulation::show(view, rect, &mut self.camera),
             Page::Effects => effects::show(view, rect),
-            Page::Circuit => self.circuit.show(view, rect, &mut self.source),
+            Page::Circuit => self.circuit.show(view, rect, &mut self.chosen.source),
             Page::Presets => self.presets.show(view, rect),
         }
     }

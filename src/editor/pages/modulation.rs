@@ -6,9 +6,10 @@ use super::{colour, when};
 use crate::editor::camera::Camera;
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::modulators;
+use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut};
 use crate::editor::theme;
-use crate::editor::view::{Icon, View};
+use crate::editor::view::View;
 use crate::patch::{Division, Env, Lfo, Master, Slot};
 
 pub fn show(view: &mut View, rect: Rect, camera: &mut Camera) {

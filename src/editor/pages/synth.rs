@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, Sense};
 
-use super::{source, when};
+use super::{Chosen, source, when};
 use crate::dsp::lane_filter::Model;
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::{frequency, modulators, scope};
@@ -11,21 +11,15 @@ use crate::editor::theme;
 use crate::editor::view::View;
 use crate::patch::{Env, Filter, Id, Master, Mixer, Src, VoiceMode};
 
-pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
+pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen) {
     let [mut top, bottom] = rect.rows([1.62, 1.0]);
     view.panel(top.cut_right(204.0), "Mixer", theme::MIXER, None, |view, _, body| {
         mixer(view, body)
     });
-    source::show(view, top, source, zone);
+    source::show(view, top, &mut chosen.source, &mut chosen.zone);
     let [left, middle, right] = bottom.columns([1.3, 1.0, 1.15]);
     view.panel(left, "Filter", theme::FILTER, Some(Filter::On.into()), filter);
-    view.panel(middle, "Amplifier", theme::AMP, None, |view, _, mut body| {
-        view.row(
-            body.cut_bottom(STRIP_HEIGHT),
-            Env::ALL.iter().map(|stage| stage.of(0)).chain([Master::Velocity.into()]),
-        );
-        modulators::envelope(view, body, 0);
-    });
+    envelope(view, middle, &mut chosen.envelope);
     view.panel(right, "Output", theme::OUTPUT, None, output);
 }
 
@@ -87,6 +81,28 @@ fn filter(view: &mut View, mut bar: Rect, mut body: Rect) {
         ]),
     );
     frequency::voice_filter(view, body);
+}
+
+/// The amplifier's envelope, or the filter's.
+fn envelope(view: &mut View, rect: Rect, shown: &mut usize) {
+    let index = *shown;
+    let (title, colour) = [("Amplifier", theme::AMP), ("Filter envelope", theme::FILTER)][index];
+    view.panel(rect, title, colour, None, |view, mut bar, mut body| {
+        let tabs = [
+            ("Amp", "Shows the amplifier's envelope."),
+            ("Env 2", "Shows envelope 2, which the filter's Env 2 knob brings in."),
+        ];
+        for (tab, (label, help)) in tabs.into_iter().enumerate().rev() {
+            if view.tab(bar.cut_right(52.0), label, help, tab == index) {
+                *shown = tab;
+            }
+            bar.max.x += 3.0;
+        }
+        let stages = Env::ALL.iter().map(|stage| stage.of(index));
+        let velocity = (index == 0).then_some(Master::Velocity.into());
+        view.row(body.cut_bottom(STRIP_HEIGHT), stages.chain(velocity));
+        modulators::envelope(view, body, index);
+    });
 }
 
 fn output(view: &mut View, mut bar: Rect, mut body: Rect) {

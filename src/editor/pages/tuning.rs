@@ -22,8 +22,8 @@ pub fn show(view: &mut View, mut body: Rect) {
     }
     view.row(controls, when([(true, Master::A4), (tuning == Tuning::TopOctave, Master::Clock)]));
 
-    let (clock_hz, a4_hz) =
-        (f64::from(view.patch()[Master::Clock]), f64::from(view.patch()[Master::A4]));
+    let clock_hz = f64::from(view.patch()[Master::Clock]);
+    let a4_hz = f64::from(view.patch()[Master::A4]);
     let keys = if tuning == Tuning::TopOctave { top_octave::KEYS } else { 60..72 };
     let rows = layout::rows(view.well(body), 0.0, &[1.0; 13]);
     let cells = |view: &View, row: Rect, texts: [&str; 3], colour| {

@@ -35,7 +35,7 @@ fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
             PluginApi::Clap,
         );
         for (source, page) in (0..2).flat_map(|source| Page::ALL.map(|page| (source, page))) {
-            bench.ui.state_mut().pages.source = source;
+            bench.ui.state_mut().pages.chosen.source = source;
             bench.go_to(page);
             look(&bench);
         }
@@ -53,6 +53,16 @@ fn every_parameter_has_a_labelled_control() {
             .for_each(|label| _ = missing.remove(&label))
     });
     assert!(missing.is_empty(), "{missing:?}");
+}
+
+#[test]
+fn the_filters_envelope_is_within_reach_of_the_main_page() {
+    let mut bench = Bench::new("");
+    bench.click("Env 2");
+    bench.drag(bench.place("Env 2 Sustain").center(), vec2(0.0, -100.0));
+    assert!((bench.value("env2_sustain") - 50.0).abs() < 0.1);
+    bench.click("Amp");
+    assert!(bench.has("Amp Sustain") && !bench.has("Env 2 Sustain"));
 }
 
 #[test]
@@ -209,8 +219,8 @@ fn drawing_is_heard_at_once_and_undo_covers_it_and_parameters_but_not_automation
 #[test]
 fn dragging_a_modulator_onto_a_knob_routes_it() {
     let mut bench = Bench::new("");
-    let (chip, knob) =
-        (bench.place("Modulator LFO 2").center(), bench.place("Filter Cutoff").center());
+    let chip = bench.place("Modulator LFO 2").center();
+    let knob = bench.place("Filter Cutoff").center();
     bench.drag(chip, knob - chip);
     bench.ui.event(Event::ModifiersChanged(Modifiers::ALT));
     bench.drag(knob, vec2(0.0, -40.0));

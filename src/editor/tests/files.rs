@@ -159,8 +159,8 @@ fn the_camera_is_followed_and_its_last_colour_is_saved() {
     bench.click("Route to grains");
     assert!(!bench.ui.state().pages.camera.is_on());
     // Red and blue in BT.601.
-    let (red, blue) =
-        (Frame::Yuyv([81, 90, 81, 240].repeat(50)), Frame::Yuyv([41, 240, 41, 110].repeat(50)));
+    let red = Frame::Yuyv([81, 90, 81, 240].repeat(50));
+    let blue = Frame::Yuyv([41, 240, 41, 110].repeat(50));
     let (frames, received) = std::sync::mpsc::channel();
     film(&mut bench, true, move || Ok(Box::new(move || Ok(received.try_recv().ok()))));
     for (frame, colour, hue) in [(red, [254, 0, 0], 1.0), (blue, [0, 0, 255], 0.5)] {

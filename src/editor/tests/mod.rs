@@ -96,8 +96,9 @@ impl Bench {
     }
 
     fn with(sound: Sound, size: Vec2, zoom: f32, api: PluginApi) -> Self {
-        let ((store, inbox), (probe, monitor), folder) =
-            (Store::new(), telemetry(), tempfile::tempdir().unwrap());
+        let (store, inbox) = Store::new();
+        let (probe, monitor) = telemetry();
+        let folder = tempfile::tempdir().unwrap();
         store.set_sound(sound);
         let engine = Box::new(Engine::new(
             Machine { level: Level::new(), rate: 48_000.0 },

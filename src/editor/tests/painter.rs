@@ -30,8 +30,8 @@ impl egui_kittest::TestRenderer for Painter {
 }
 
 pub fn paint(context: &Context, output: &FullOutput) -> RgbImage {
-    let (scale, size) =
-        (context.pixels_per_point(), context.content_rect().size() * context.pixels_per_point());
+    let scale = context.pixels_per_point();
+    let size = context.content_rect().size() * context.pixels_per_point();
     // This painter does not filter the atlas, which makes small discs from it square.
     context.tessellation_options_mut(|options| options.prerasterized_discs = false);
     let mut image = RgbImage::new(size.x as u32, size.y as u32);
@@ -65,10 +65,8 @@ fn triangle(
     let side = |a: Pos2, b: Pos2, x: f64, y: f64| {
         f64::from(b.x - a.x) * (y - f64::from(a.y)) - f64::from(b.y - a.y) * (x - f64::from(a.x))
     };
-    let (area, bounds) = (
-        side(points[0], points[1], points[2].x.into(), points[2].y.into()),
-        egui::Rect::from_points(&points).intersect(clip),
-    );
+    let area = side(points[0], points[1], points[2].x.into(), points[2].y.into());
+    let bounds = egui::Rect::from_points(&points).intersect(clip);
     for y in bounds.top() as u32..bounds.bottom().ceil() as u32 {
         for x in bounds.left() as u32..bounds.right().ceil() as u32 {
             // Slightly off centre, so that no sample lies on an edge that two triangles share.

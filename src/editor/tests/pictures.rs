@@ -95,13 +95,11 @@ fn time_frames() {
         crate::editor::theme::install(&context);
         let time = |_| {
             bench.run_engine();
-            let (start, input) = (
-                cpu_time::ThreadTime::now(),
-                egui::RawInput {
-                    screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DEFAULT_SIZE)),
-                    ..Default::default()
-                },
-            );
+            let start = cpu_time::ThreadTime::now();
+            let input = egui::RawInput {
+                screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DEFAULT_SIZE)),
+                ..Default::default()
+            };
             let mut output = context.run_ui(input, |ui| bench.ui.state_mut().show(ui));
             output.textures_delta.clear();
             assert!(!context.tessellate(output.shapes, 1.0).is_empty());

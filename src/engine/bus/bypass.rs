@@ -34,8 +34,8 @@ impl Bypass {
         self.hushing &= !was_out;
         let wanted = self.effect.is_wanted(context.patch) && !self.hushing;
         if was_out {
-            (self.input, self.output) =
-                (Ramp::flat(f32::from(waking)), Ramp::flat(f32::from(wanted)));
+            self.input = Ramp::flat(f32::from(waking));
+            self.output = Ramp::flat(f32::from(wanted));
         }
         if wanted || !was_out {
             let step = BLOCK as f32 / context.machine.samples(FADE_MS);
@@ -60,8 +60,8 @@ impl Bypass {
         }
         self.effect.process(start, wet);
         for (index, (wet, frame)) in (start..).zip(wet.iter().zip(frames)) {
-            let (input, output) =
-                (smoothstep(self.input.sample(index)), smoothstep(self.output.sample(index)));
+            let input = smoothstep(self.input.sample(index));
+            let output = smoothstep(self.output.sample(index));
             *frame = [0, 1].map(|side| frame[side] * (1.0 - input * output) + wet[side] * output);
         }
     }

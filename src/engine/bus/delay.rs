@@ -95,10 +95,8 @@ impl Effect for Delay {
             let echo = [self.lines[0].read(time - 1.0), self.lines[1].read(time - 1.0)];
             self.filtered =
                 [0, 1].map(|side| flush(lerp(self.filtered[side], echo[side], self.tone)));
-            let (back, ping_pong) = (
-                self.filtered.map(|sample| sample * self.feedback.sample(index)),
-                self.ping_pong.sample(index),
-            );
+            let back = self.filtered.map(|sample| sample * self.feedback.sample(index));
+            let ping_pong = self.ping_pong.sample(index);
             // Ping-pong feeds only the left line, and each line the other.
             self.lines[0].push(lerp(
                 frame[0] + back[0],

@@ -152,8 +152,8 @@ impl Effect for Filters {
         // An empty layout is left to the bypass.
         if first || (layout != self.chains[0].layout && !layout.is_empty() && self.fade.to == 1.0) {
             self.chains.swap(0, 1);
-            (self.chains[0], self.fade) =
-                (Chain { layout, ..Chain::default() }, Ramp::flat(f32::from(first)));
+            self.chains[0] = Chain { layout, ..Chain::default() };
+            self.fade = Ramp::flat(f32::from(first));
         }
         self.fade
             .aim((self.fade.to + BLOCK as f32 / context.machine.samples(FADE_MS)).min(1.0), false);

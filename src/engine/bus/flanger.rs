@@ -73,10 +73,8 @@ impl Effect for Flanger {
                 );
             }
         }
-        let (chorus, step) = (
-            f32::from(patch.choice::<FlangerMode>(P::Mode) == FlangerMode::Chorus),
-            BLOCK as f32 / machine.samples(MODE_FADE_MS),
-        );
+        let chorus = f32::from(patch.choice::<FlangerMode>(P::Mode) == FlangerMode::Chorus);
+        let step = BLOCK as f32 / machine.samples(MODE_FADE_MS);
         self.chorus.aim(
             if first { chorus } else { chorus.clamp(self.chorus.to - step, self.chorus.to + step) },
             first,
@@ -87,11 +85,9 @@ impl Effect for Flanger {
 
     fn process(&mut self, start: usize, frames: &mut [Frame]) {
         for (index, frame) in (start..).zip(frames) {
-            let (chorus, mix, feedback) = (
-                smoothstep(self.chorus.sample(index)),
-                self.mix.sample(index),
-                self.feedback.sample(index),
-            );
+            let chorus = smoothstep(self.chorus.sample(index));
+            let mix = self.mix.sample(index);
+            let feedback = self.feedback.sample(index);
             for ((sample, line), delays) in frame.iter_mut().zip(&mut self.lines).zip(&self.delays)
             {
                 let copy = |copy: usize| line.read(f64::from(delays[copy].sample(index) - 1.0));

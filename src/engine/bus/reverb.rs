@@ -54,8 +54,8 @@ impl Effect for Reverb {
             self.convolvers.iter_mut().for_each(Convolver::clear);
             self.lines.iter_mut().for_each(DelayLine::clear);
         }
-        let (space, sample) =
-            (Space::new(patch), |content: &Content| content.impulse.as_ref().map(Arc::as_ptr));
+        let space = Space::new(patch);
+        let sample = |content: &Content| content.impulse.as_ref().map(Arc::as_ptr);
         if !self
             .response
             .as_ref()

@@ -84,15 +84,13 @@ impl Impulse<'_> {
     /// Noise of unit power whose echoes thicken with the square of time, as in a real room.
     fn generate(&mut self, first: i64, len: usize) {
         let Character { diffusion_ms, swell_ms, .. } = character(self.space.room);
-        let (per_diffusion, per_swell) =
-            (self.machine.samples(diffusion_ms).recip(), self.machine.samples(swell_ms).recip());
+        let per_diffusion = self.machine.samples(diffusion_ms).recip();
+        let per_swell = self.machine.samples(swell_ms).recip();
         let seed = 2 * self.space.room as u64 + self.side as u64;
         for (tap, out) in (first..).zip(&mut self.scratch[..len]) {
             let (bits, time) = (random::hash(seed << 32, tap as u64), tap as f32);
-            let (noise, chance) = (
-                bits as i32 as f32 * (3f32.sqrt() / 2_147_483_648.0),
-                (bits >> 40) as i32 as f32 / 16_777_216.0,
-            );
+            let noise = bits as i32 as f32 * (3f32.sqrt() / 2_147_483_648.0);
+            let chance = (bits >> 40) as i32 as f32 / 16_777_216.0;
             let density = (0.004 + (time * per_diffusion).powi(2)).min(1.0);
             *out = if chance < density {
                 noise / density.sqrt() * smoothstep(time * per_swell)

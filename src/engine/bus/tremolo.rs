@@ -35,8 +35,9 @@ impl Effect for Tremolo {
         self.cycles = (clocks.tremolo - speed * BLOCK as f64, speed);
         self.depth.aim(patch.part(patch::Tremolo::Depth), first);
         if first {
-            (self.max_step, self.rounding, self.wave) =
-                (machine.samples(EDGE_MS).recip(), approach(1.0, machine.samples(CORNER_MS)), None);
+            self.max_step = machine.samples(EDGE_MS).recip();
+            self.rounding = approach(1.0, machine.samples(CORNER_MS));
+            self.wave = None;
         }
     }
 

@@ -74,10 +74,8 @@ impl Ranking {
     /// the region wraps round the sample's end.
     pub fn place(&self, rank: f64, start: f64, width: f64) -> f64 {
         let count = self.0.len();
-        let (first, inside) = (
-            (start * count as f64) as usize % count,
-            ((width * count as f64) as usize).clamp(1, count),
-        );
+        let first = (start * count as f64) as usize % count;
+        let inside = ((width * count as f64) as usize).clamp(1, count);
         let mut slices =
             self.0.iter().map(|&slice| usize::from(slice)).filter(
                 |&slice| if slice < first { slice + count } else { slice } < first + inside,

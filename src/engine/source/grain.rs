@@ -7,10 +7,11 @@ use arrayvec::ArrayVec;
 use super::sample::MAX_SPEED;
 use super::{Output, Part, Src};
 use crate::dsp::BLOCK;
+use crate::dsp::grain_window::Window;
 use crate::dsp::math::{approach, flush};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
-use crate::dsp::simd::*;
+use crate::dsp::simd::{Level, widen};
 use crate::dsp::sinc::Kernel;
 use crate::dsp::spline::Path;
 use crate::engine::Playhead;
@@ -21,6 +22,8 @@ use crate::patch::GrainOrder;
 const MAX_GRAINS: usize = 20;
 /// The grains that all voices may play at once, counting a fast grain as several.
 const POOL: f32 = 640.0;
+/// Starting and ending a grain takes as much work as this many of its samples.
+const OVERHEAD: f32 = 16.0;
 /// Gaps up to this long are heard as lower loudness, and longer ones as rhythm.
 const LOUDNESS_WINDOW_MS: f32 = 400.0;
 
@@ -71,27 +74,6 @@ pub struct Cloud {
     sample_len: f64,
 }
 
-/// The attack and the decay as they fit into a grain.
-pub fn grain_fades(fades: [f32; 2]) -> [f32; 2] {
-    let fades = fades.map(|fade| fade.max(0.005));
-    fades.map(|fade| fade / (fades[0] + fades[1]).max(1.0))
-}
-
-/// The part of a grain that fades in and the part that fades out.
-#[derive(Clone, Copy)]
-struct Window([f32; 2]);
-
-impl Window {
-    fn new(part: &Part) -> Self {
-        Self(grain_fades([Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade))))
-    }
-
-    /// The mean of its square. That of a smoothstep is 13/35.
-    fn power(self) -> f32 {
-        1.0 - (self.0[0] + self.0[1]) * (22.0 / 35.0)
-    }
-}
-
 /// One block of a cloud while it is being made.
 struct Canvas<'a> {
     level: Level,
@@ -130,12 +112,10 @@ impl Cloud {
         let Some(zone) = part.zone() else { return };
         let (cue, machine, sample) = (part.cue, part.cue.setting.machine, &*zone.sample);
         self.sample_len = sample.audio.len() as f64;
-        let (speed, size) = (
-            self.speed.aim(part.speed_in(zone), cue.first),
-            machine.samples(part[Src::GrainSize]).max(2.0),
-        );
+        let speed = self.speed.aim(part.speed_in(zone), cue.first);
+        let size = machine.samples(part[Src::GrainSize]).max(2.0);
         let stride = speed.to * sample.for_speed(speed.to).1 as f32;
-        let cost = stride.max(1.0) * (1.0 + 2.0 * LANES as f32 / size);
+        let cost = stride.max(1.0) * (1.0 + OVERHEAD / size);
         let density =
             cue.setting.grains.grant((1.0 - part.part(Src::GrainOverlap)).recip().min(size), cost);
         let interval = size / density;
@@ -143,7 +123,7 @@ impl Cloud {
         let mut canvas = Canvas {
             level: cue.level(),
             sample,
-            window: Window::new(part),
+            window: Window::new([Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade))),
             speed,
             sum: [[0.0; BLOCK]; 2],
             energy: 0.0,
@@ -189,8 +169,8 @@ impl Cloud {
 
     /// A grain that starts at sample `due` of this block.
     fn sow(&mut self, part: &Part, sample: &Sample, scan: f64, size: f32, due: f32) -> Grain {
-        let (start, width) =
-            (f64::from(part.part(Src::GrainPosition)), f64::from(part.part(Src::GrainRegion)));
+        let start = f64::from(part.part(Src::GrainPosition));
+        let width = f64::from(part.part(Src::GrainRegion));
         let [chosen, scatter, longer, higher, pan, turn] =
             std::array::from_fn(|_| self.random.bipolar());
         let place = match part.cue.patch.choice(Src::GrainOrder.of(part.index)) {
@@ -232,40 +212,25 @@ impl Canvas<'_> {
             speed: speed.from.into(),
             curve: f64::from(speed.to - speed.from) / (2 * BLOCK) as f64,
         };
-        let first = (-grain.age / grain.ageing).max(0.0) as usize / LANES * LANES;
-        let end =
-            (((1.0 - grain.age) / grain.ageing) as usize + 1).min(BLOCK).next_multiple_of(LANES);
-        let span = first.min(end)..end;
+        let life = [0.0, 1.0].map(|age| ((age - grain.age) / grain.ageing) as usize);
+        let span = widen(life[0]..life[1] + 1, BLOCK);
         let mut waves = [[0.0; BLOCK]; 2];
         let (audio, scale) = self.sample.for_speed(speed.to);
         audio.read(
             self.level,
             Kernel::short_for_speed(f64::from(speed.to) * scale),
-            path.from(first as f64).times(scale),
+            path.from(span.start as f64).times(scale),
             waves.each_mut().map(|wave| &mut wave[span.clone()]),
         );
-        let inputs = vectors(&waves[0][span.clone()])
-            .iter()
-            .zip(vectors(&waves[usize::from(audio.is_stereo())][span.clone()]));
-        let [left, right] = &mut self.sum;
-        let (gains, slopes) =
-            ([(1.0 - grain.pan).sqrt(), (1.0 + grain.pan).sqrt()], self.window.0.map(f32::recip));
-        self.energy += kernel!(self.level, simd => {
-            let mut age = (lane_numbers(simd) + first as f32).mul_add(grain.ageing, grain.age);
-            let mut energy = splat(simd, 0.0);
-            for (input, out) in inputs.zip(vectors_mut(&mut left[span.clone()]).iter_mut().zip(vectors_mut(&mut right[span]))) {
-                let open = clamp_unit((age * slopes[0]).min((splat(simd, 1.0) - age) * slopes[1]));
-                let window = open * open * open.mul_add(-2.0, 3.0);
-                let (left, right) = (load(simd, input.0) * window * gains[0], load(simd, input.1) * window * gains[1]);
-                (load(simd, out.0) + left).store_array(out.0);
-                (load(simd, out.1) + right).store_array(out.1);
-                energy += left.mul_add(left, right * right);
-                age += grain.ageing * LANES as f32;
-            }
-            0.5 * energy.reduce_sum()
-        });
-        (grain.position, grain.age) =
-            (path.at(BLOCK as f64), grain.age + grain.ageing * BLOCK as f32);
+        self.energy += self.window.add(
+            self.level,
+            [grain.age + grain.ageing * span.start as f32, grain.ageing],
+            [(1.0 - grain.pan).sqrt(), (1.0 + grain.pan).sqrt()],
+            [0, usize::from(audio.is_stereo())].map(|channel| &waves[channel][span.clone()]),
+            self.sum.each_mut().map(|sum| &mut sum[span.clone()]),
+        );
+        grain.position = path.at(BLOCK as f64);
+        grain.age += grain.ageing * BLOCK as f32;
         grain.age < 1.0
     }
 }

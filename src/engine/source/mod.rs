@@ -1,13 +1,15 @@
 //! The sound sources. Each adds one block to an [`Output`].
 
 mod grain;
+mod noise;
 mod sample;
 mod string;
 mod table;
 
 use std::ops::Index;
 
-pub use grain::{GrainLoad, grain_fades};
+pub use grain::GrainLoad;
+pub use noise::Noise;
 pub use string::line_len as string_line_len;
 pub use table::{TableRig, scan_window};
 

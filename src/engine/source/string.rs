@@ -67,8 +67,8 @@ impl Loop {
                 lagrange(taps.map(|tap| tap.re), fraction),
                 lagrange(taps.map(|tap| tap.im), fraction),
             );
-            (delay, magnitude) =
-                (delay + target - (delay.trunc() - response.arg() / omega), response.norm());
+            delay = delay + target - (delay.trunc() - response.arg() / omega);
+            magnitude = response.norm();
         }
         let survival = (-loss).exp();
         Self {
@@ -159,8 +159,9 @@ impl Wire {
     /// noise that has the same notches. Neither has an offset.
     fn pluck(&mut self, part: &Part, period: f32, out: &mut [f32]) {
         const GRAINS: f32 = 256.0;
-        let (pick, step, noise) =
-            (part.part(Src::Pick), period.recip(), 0.3 * part.part(Src::Brightness));
+        let pick = part.part(Src::Pick);
+        let step = period.recip();
+        let noise = 0.3 * part.part(Src::Brightness);
         let grains = GRAINS.min(period).floor();
         let noise_at = |phase: f32| random::unit(self.seed, (phase.fract() * grains) as u64);
         for out in out {

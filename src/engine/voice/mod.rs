@@ -30,6 +30,7 @@ pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {
     let hz = match (patch.choice(Master::Tuning), &content.tuning) {
         (Tuning::TopOctave, _) => top_octave::pitch_hz(key, patch[Master::Clock].into(), a4_hz),
         (Tuning::Scala, Some(keys)) => keys[usize::from(key & 127)]? * a4_hz / 440.0,
+        _ if a4_hz == 440.0 => return Some(key.into()),
         _ => top_octave::equal_tempered_hz(key, a4_hz),
     };
     Some(hz_to_pitch(hz))
@@ -133,8 +134,9 @@ impl Voice {
     }
 
     fn leave(&mut self, speed: f32) {
-        (self.fade, self.fade_speed, self.key_down) =
-            (if self.new { 0.0 } else { self.fade }, -speed, false);
+        self.fade = if self.new { 0.0 } else { self.fade };
+        self.fade_speed = -speed;
+        self.key_down = false;
     }
 
     fn release(&mut self) {
@@ -153,8 +155,8 @@ impl Voice {
         bench: &mut Workbench,
         Annex { blend, rows, lines }: Annex,
     ) {
-        let (first, samples) =
-            (std::mem::take(&mut self.unsettled), (BLOCK - self.at) as i32 as f32);
+        let first = std::mem::take(&mut self.unsettled);
+        let samples = (BLOCK - self.at) as i32 as f32;
         let target = shared.channels.shared(self.note.channel).with(&self.own);
         // One that is fading out need not wake up for the little time that it has left.
         let unmoved = (shared.still || (self.unmoved && self.is_leaving()))

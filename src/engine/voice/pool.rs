@@ -219,8 +219,9 @@ impl Pool {
             if !voice.is_leaving() {
                 let copy = &mut self.slots[usize::from(slot)];
                 copy.clone_from(voice);
-                (copy.unsettled, copy.fade, copy.fade_speed) =
-                    (true, f32::from(voice.new), self.fade_speed);
+                copy.unsettled = true;
+                copy.fade = f32::from(voice.new);
+                copy.fade_speed = self.fade_speed;
                 self.active.push(slot);
             } else {
                 self.report_ended(voice.note);

@@ -110,8 +110,8 @@ pub fn play_in_blocks(
     seconds: f64,
     mut block: impl FnMut() -> usize,
 ) -> Take {
-    let (mut synth, len) =
-        (Synth::new(sound, rate as f32).unwrap(), (seconds * rate).round() as usize);
+    let mut synth = Synth::new(sound, rate as f32).unwrap();
+    let len = (seconds * rate).round() as usize;
     let (mut left, mut right, mut done) = (vec![0.0; len], vec![0.0; len], 0);
     let mut run = |synth: &mut Synth, until: usize| {
         while done < until {

@@ -60,8 +60,8 @@ impl Reading {
     #[inline(always)]
     pub(super) fn frames(&self, table: &Table) -> [(usize, f32); 4] {
         let lingering = smoothstep(self.lingering);
-        let ((frame, mix), (old_frame, old_mix)) =
-            (table.locate(self.position), table.locate(self.previous));
+        let (frame, mix) = table.locate(self.position);
+        let (old_frame, old_mix) = table.locate(self.previous);
         let arrived = 1.0 - lingering;
         [
             (frame, arrived * (1.0 - mix)),
@@ -115,8 +115,8 @@ impl Reader<'_> {
             let weight = |at: f32| lerp(tap.weights[0], tap.weights[1], at);
             gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) })
         };
-        let ((frame, from_mix), (to_frame, to_mix)) =
-            (self.table.locate(readings[0].position), self.table.locate(readings[1].position));
+        let (frame, from_mix) = self.table.locate(readings[0].position);
+        let (to_frame, to_mix) = self.table.locate(readings[1].position);
         let whole = mip.to as u8;
         // Nearly always there is one mip level, no jump, and at most two frames.
         if mip == Ramp::flat(whole.into())

@@ -3,12 +3,14 @@
 //! Each piece is a band-limited wave that could run on for ever. A gate with band-limited edges
 //! cuts it out, so every seam is a band-limited step, whatever the table holds.
 
+use std::ops::Range;
+
 use super::Pass;
 use super::reader::Reader;
 use crate::dsp::gate;
 use crate::dsp::math::floor;
 use crate::dsp::ramp::Ramp;
-use crate::dsp::simd::LANES;
+use crate::dsp::simd::widen;
 use crate::dsp::spline::{Path, Phases};
 use crate::patch::Shaper;
 
@@ -129,11 +131,8 @@ impl Pass<'_> {
                     .piece(index, 0.5)
                     .bounds
                     .map(|bound| ((bound - start) / speed).clamp(-len, 2.0 * len));
-                let first = (edges[0] - reach).max(0.0) as usize / LANES * LANES;
-                let span = first
-                    ..((edges[1] + reach + 1.0).max(0.0) as usize)
-                        .next_multiple_of(LANES)
-                        .min(out.len());
+                let span = (edges[0] - reach) as usize..(edges[1] + reach + 1.0) as usize;
+                let span @ Range { start: first, .. } = widen(span, out.len());
                 if span.is_empty() {
                     continue;
                 }

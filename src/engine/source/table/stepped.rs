@@ -81,10 +81,8 @@ impl Staircase {
         });
         for sample in 0..len {
             (dac.sample, dac.time) = (sample, (sample + 1) as f32 / len as f32);
-            let (cycles, offset) = (
-                path.at(sample as f64),
-                pass.offsets.map_or(0.0, |offsets| f64::from(offsets[sample])),
-            );
+            let cycles = path.at(sample as f64);
+            let offset = pass.offsets.map_or(0.0, |offsets| f64::from(offsets[sample]));
             let cycle = floor(cycles);
             let place = cycles - cycle as f64;
             let piece = pass.warp.piece(0, dac.time);

@@ -1,23 +1,23 @@
-//! The panel of source A or B. It shows only the controls that act in the present mode.
+//! The panel of source A or B.
+
+mod groups;
 
 use egui::{Align2, Popup, Rect, Sense};
 
-use super::when;
-use crate::editor::controls::Group;
+pub use groups::wave_group;
+
 use crate::editor::displays::{drawing, sample, string, table, zones};
-use crate::editor::file_dialog::Purpose;
+use crate::editor::files::Purpose;
+use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP};
 use crate::editor::theme;
-use crate::editor::view::{Icon, View};
-use crate::engine::source::TableRig;
+use crate::editor::view::View;
 use crate::formats::wavetable::Frames;
-use crate::patch::Src::*;
-use crate::patch::{
-    self, Body as BodyKind, Division, Excitation, Generator, Looping, Patch, Readout, Src,
-};
+use crate::patch::Src::{Engine, Mode, On, Table};
+use crate::patch::{Generator, Readout};
 use crate::sound::Destination;
 use crate::wavetable::bank::{Origin, TABLES};
-use crate::wavetable::drawn::Drawn;
+use groups::{common_groups, own_groups};
 
 pub const ROW_HEIGHT: f32 = 88.0;
 
@@ -59,153 +59,10 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
     });
 }
 
-fn group<const N: usize>(
-    caption: &'static str,
-    source: usize,
-    parameters: [(bool, Src); N],
-) -> Group {
-    (caption, when(parameters).into_iter().map(|parameter| parameter.of(source)).collect())
-}
-
-fn always<const N: usize>(caption: &'static str, source: usize, parameters: [Src; N]) -> Group {
-    group(caption, source, parameters.map(|parameter| (true, parameter)))
-}
-
-/// The controls of the generator circuit.
-pub fn wave_group(patch: &Patch, source: usize, with_position: bool) -> Group {
-    let origin = TABLES[patch.count(Table.of(source))].origin;
-    let classic = matches!(origin, Origin::Classic);
-    group(
-        "Wave",
-        source,
-        [
-            (with_position, Position),
-            (classic, Dividers),
-            (classic, Delay),
-            (matches!(origin, Origin::Drawn(Drawn::Sliders)), Levels),
-        ],
-    )
-}
-
-fn own_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
-    match generator {
-        Generator::Table => {
-            let rig = TableRig::new(source, patch);
-            let (multi, swept, random) = (
-                rig.readout == Readout::Multi,
-                rig.readout == Readout::Swept,
-                rig.readout == Readout::Random,
-            );
-            let (addressed, scans) = (
-                random && rig.jump == patch::Jump::Level,
-                swept || (random && rig.jump != patch::Jump::Cycle),
-            );
-            let free = patch.choice::<Division>(ScanSync.of(source)) == Division::Free;
-            let readout = [
-                (true, Mode),
-                (multi, KeepPitch),
-                (random, Jump),
-                (swept, ScanStepped),
-                (multi || addressed, Cycles),
-                (swept || addressed, ScanShape),
-                (scans, ScanSync),
-                (scans && free, ScanRate),
-                (swept || (random && !addressed), ScanDepth),
-                (scans, ScanShared),
-                (random && !addressed, Seed),
-            ];
-            let dac = [(true, Dac), (rig.dac == patch::Dac::Fixed, Interpolation), (true, Bits)];
-            vec![
-                wave_group(patch, source, !multi && !addressed),
-                group("Readout", source, readout),
-                group("Converter", source, dac),
-            ]
-        }
-        Generator::Sample => {
-            let loops = patch.choice::<Looping>(Loop.of(source)) != Looping::Off;
-            vec![
-                always("Sample", source, [Root, Start, End, Reverse]),
-                group(
-                    "Loop",
-                    source,
-                    [
-                        (true, Loop),
-                        (loops, LoopRelease),
-                        (loops, LoopStart),
-                        (loops, LoopEnd),
-                        (loops, LoopFade),
-                    ],
-                ),
-            ]
-        }
-        Generator::Grain => vec![
-            always("Grains", source, [GrainSize, GrainOverlap, GrainAttack, GrainDecay]),
-            always("Scan", source, [GrainOrder, GrainPosition, GrainRegion, GrainSpeed]),
-            always(
-                "Chance",
-                source,
-                [
-                    GrainScatter,
-                    GrainSizeSpread,
-                    GrainPitchSpread,
-                    GrainPanSpread,
-                    GrainReverse,
-                    Seed,
-                ],
-            ),
-        ],
-        Generator::String => {
-            let (bowed, has_body) = (
-                patch.choice::<Excitation>(Excite.of(source)) == Excitation::Bow,
-                patch.choice::<BodyKind>(Body.of(source)) != BodyKind::Off,
-            );
-            vec![
-                group(
-                    "Excitation",
-                    source,
-                    [(true, Excite), (true, Brightness), (true, Pick), (bowed, BowNoise)],
-                ),
-                always("String", source, [Decay, Damping]),
-                group("Body", source, [(true, Body), (has_body, BodyMix)]),
-            ]
-        }
-    }
-}
-
-fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
-    let (table, keyed) = (generator == Generator::Table, !patch.is_on(Fixed.of(source)));
-    let (copies, shaped) = (
-        table && patch.count(Unison.of(source)) > 1,
-        patch.choice::<patch::Shaper>(Shaper.of(source)) != patch::Shaper::Off,
-    );
-    vec![
-        group(
-            "Pitch",
-            source,
-            [
-                (true, Fixed),
-                (keyed, Octave),
-                (keyed, Semi),
-                (keyed, Fine),
-                (!keyed, Frequency),
-                (generator == Generator::Grain, Root),
-            ],
-        ),
-        group("Unison", source, [(table, Unison), (copies, Detune), (copies, Spread)]),
-        group(
-            "Phase modulation",
-            source,
-            [(table, PmSelf), (table && patch.is_on(On.of(1 - source)), PmOther), (table, PmInput)],
-        ),
-        group("Shaper", source, [(true, Shaper), (shaped, Shape)]),
-        always("Mix", source, [Level, Pan]),
-    ]
-}
-
 /// The table's selector between buttons for its neighbours, cut off the left of `bar`.
 pub fn table_selector(view: &mut View, bar: &mut Rect, source: usize) {
-    let (id, places) =
-        (Table.of(source), layout::columns(bar.cut_left(166.0), 2.0, &[20.0, 122.0, 20.0]));
+    let id = Table.of(source);
+    let places = layout::columns(bar.cut_left(166.0), 2.0, &[20.0, 122.0, 20.0]);
     view.selector(places[1], id);
     for (place, icon, name, step) in [
         (places[0], Icon::Left, "Previous table", TABLES.len() - 1),

@@ -1,17 +1,21 @@
 //! Chooses files inside the editor's own window, so it never blocks the host and needs no desktop portal.
 
+mod dialog;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use egui::{Align2, Key, Modal, Rect, Sense, vec2};
+use egui::{Modal, Rect, Sense, vec2};
 
+use super::icons::Icon;
 use super::jobs::Worker;
 use super::layout::Cut;
 use super::theme;
-use super::view::{Icon, View};
+use super::view::View;
 use crate::formats::{file, preset};
 use crate::sound::Destination;
+use dialog::{Action, Dialog};
 
 const AUDIO: &[&str] = &["wav", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "wma"];
 
@@ -66,18 +70,6 @@ fn list(folder: &Path, extensions: Option<&[&str]>) -> Result<Listing> {
     Ok(listing)
 }
 
-struct Dialog {
-    purpose: Purpose,
-    folder: PathBuf,
-    /// The folder as it is being typed, and the file's name.
-    typed: String,
-    name: String,
-    all_files: bool,
-    listing: Result<Listing>,
-    /// Whether the next press replaces an existing file.
-    warned: bool,
-}
-
 #[derive(Default)]
 pub struct Files {
     dialog: Option<Dialog>,
@@ -118,8 +110,10 @@ impl Files {
     fn visit(&mut self, folder: PathBuf) {
         let Some(dialog) = &mut self.dialog else { return };
         let (title, extensions) = dialog.purpose.describe();
-        (dialog.typed, dialog.folder, dialog.listing, dialog.warned) =
-            (folder.display().to_string(), folder.clone(), Ok(Vec::new()), false);
+        dialog.typed = folder.display().to_string();
+        dialog.folder = folder.clone();
+        dialog.listing = Ok(Vec::new());
+        dialog.warned = false;
         self.folders.insert(title, folder.clone());
         let extensions = (!dialog.all_files).then_some(extensions);
         self.abandoned
@@ -187,12 +181,6 @@ impl View<'_> {
     }
 }
 
-enum Action {
-    Visit(PathBuf),
-    Choose(PathBuf),
-    Cancel,
-}
-
 pub fn show(view: &mut View) {
     let files = &mut view.session.files;
     let Some(mut dialog) = files.dialog.take() else {
@@ -225,170 +213,5 @@ pub fn show(view: &mut View) {
                 view.session.files.visit(folder);
             }
         }
-    }
-}
-
-fn places() -> Vec<(String, PathBuf)> {
-    let user = directories::UserDirs::new();
-    let usual = user
-        .iter()
-        .flat_map(|user| {
-            [
-                Some(user.home_dir()),
-                user.desktop_dir(),
-                user.document_dir(),
-                user.download_dir(),
-                user.audio_dir(),
-                user.picture_dir(),
-            ]
-        })
-        .flatten();
-    let roots: Vec<PathBuf> = if cfg!(windows) {
-        ('C'..='H').map(|drive| format!("{drive}:\\").into()).collect()
-    } else {
-        vec!["/".into()]
-    };
-    let mut places: Vec<_> = usual
-        .map(PathBuf::from)
-        .chain(std::env::current_dir())
-        .chain(roots)
-        .map(|path| (file::name(&path), path))
-        .collect();
-    places.dedup();
-    places
-}
-
-impl Dialog {
-    fn show(&mut self, view: &mut View, mut bar: Rect, mut body: Rect) -> Option<Action> {
-        let entered = |view: &View, field: &egui::Response| {
-            field.lost_focus() && view.ui.input(|input| input.key_pressed(Key::Enter))
-        };
-        let mut action = None;
-        if view.tab(
-            bar.cut_right(70.0),
-            "All files",
-            "Lists files whatever their extension.",
-            self.all_files,
-        ) {
-            (self.all_files, action) = (!self.all_files, Some(Action::Visit(self.folder.clone())));
-        }
-        let mut top = body.cut_top(26.0);
-        if view.button(top.cut_left(130.0), "Up", "Goes to the folder above.") {
-            action = self.folder.parent().map(|parent| Action::Visit(parent.into()));
-        }
-        let field = view.text_field(top, "Folder", &mut self.typed);
-        if entered(view, &field) {
-            action = Some(Action::Visit(self.typed.trim().into()));
-        }
-
-        let mut bottom = body.cut_bottom(26.0);
-        let exporting = matches!(self.purpose, Purpose::ExportTable { .. });
-        let mut confirmed = view.tab(
-            bottom.cut_right(80.0),
-            if self.warned {
-                "Replace"
-            } else if exporting {
-                "Export"
-            } else {
-                "Open"
-            },
-            "",
-            true,
-        );
-        if view.button(bottom.cut_right(80.0), "Cancel", "") {
-            action = Some(Action::Cancel);
-        }
-        if exporting {
-            for extension in ["wt", "wav"] {
-                if view.tab(
-                    bottom.cut_right(44.0),
-                    &format!(".{extension}"),
-                    "Serum and Vital read .wav, and Surge reads .wt.",
-                    file::extension(self.name.as_ref()) == extension,
-                ) {
-                    (self.name, self.warned) = (
-                        Path::new(&self.name).with_extension(extension).display().to_string(),
-                        false,
-                    );
-                }
-            }
-        }
-        let field = view.text_field(bottom, "File name", &mut self.name);
-        confirmed |= entered(view, &field);
-        self.warned &= !field.changed();
-
-        let (side, places) = (body.cut_left(130.0), places());
-        view.list(
-            view.well(side).expand(4.0),
-            "places",
-            (places.len(), 24.0),
-            |view, row, index| {
-                if view
-                    .list_row(row, index, &places[index].0, places[index].1 == self.folder)
-                    .clicked()
-                {
-                    action = Some(Action::Visit(places[index].1.clone()));
-                }
-                view.text(
-                    row.shrink(6.0),
-                    Align2::LEFT_CENTER,
-                    &places[index].0,
-                    theme::font(12.0),
-                    theme::TEXT,
-                );
-            },
-        );
-        if self.warned {
-            view.text(
-                body.cut_bottom(16.0),
-                Align2::LEFT_CENTER,
-                "A file of this name exists. Replace it?",
-                theme::font(12.0),
-                theme::ALERT,
-            );
-        }
-        let inner = view.well(body).expand(4.0);
-        let mut chosen = None;
-        match &self.listing {
-            Err(error) => view.paragraph(inner.shrink(6.0), &format!("{error:#}"), 12.0),
-            Ok(listing) => view.list(
-                inner,
-                &self.folder.to_string_lossy(),
-                (listing.len(), 24.0),
-                |view, row, index| {
-                    let ((path, is_folder), name) =
-                        (&listing[index], file::name(&listing[index].0));
-                    let response = view.list_row(row, index, &name, name == self.name);
-                    view.text(
-                        row.shrink(6.0),
-                        Align2::LEFT_CENTER,
-                        &if *is_folder { format!("{name} /") } else { name.clone() },
-                        theme::font(12.0),
-                        if *is_folder { theme::ACCENT } else { theme::TEXT },
-                    );
-                    if response.clicked() && *is_folder {
-                        action = Some(Action::Visit(path.clone()));
-                    } else if response.clicked() {
-                        (self.name, self.warned, confirmed) =
-                            (name, false, response.double_clicked());
-                    }
-                    // A name that is not valid text cannot be rebuilt from the field.
-                    chosen =
-                        chosen.take().or((file::name(path) == self.name).then(|| path.clone()));
-                },
-            ),
-        }
-
-        if !confirmed || self.name.trim().is_empty() {
-            return action;
-        }
-        let path = chosen.unwrap_or_else(|| self.folder.join(self.name.trim()));
-        if path.is_dir() {
-            self.name.clear();
-            return Some(Action::Visit(path));
-        }
-        let needs_warning =
-            exporting && path.exists() && !std::mem::replace(&mut self.warned, true);
-        (!needs_warning).then_some(Action::Choose(path))
     }
 }

@@ -1,127 +1,13 @@
-//! Convolution with no latency and an even load (after Gardner 1995).
-//!
-//! The first taps are applied directly. Later ones go through ever longer FFTs, each of which has
-//! its whole length in which to finish. The response is fetched piece by piece while the
-//! convolver runs, and a new piece fades in over the old, so it can change at any time.
+//! One stretch of the response, applied through FFTs of one length.
 
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::BLOCK;
-use super::simd::*;
-
-/// An impulse response that can be read anywhere.
-pub trait Response {
-    /// The taps after this many are zero.
-    fn len(&self) -> usize;
-    /// Writes the taps from `start` on.
-    fn fill(&mut self, start: usize, taps: &mut [f32]);
-}
-
-pub struct Convolver {
-    level: Level,
-    /// The first taps, last first: those in use, and those they are fading in over.
-    head: [[f32; BLOCK]; 2],
-    stale: bool,
-    /// The last block of input, and this one.
-    recent: [f32; 2 * BLOCK],
-    cursor: usize,
-    blocks: usize,
-    stages: Vec<Stage>,
-}
-
-impl Convolver {
-    /// `longest_partition` is a power of two from 512 up.
-    pub fn new(level: Level, max_taps: usize, longest_partition: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let sizes = [BLOCK, 4 * BLOCK, longest_partition];
-        let starts = [BLOCK, 2 * sizes[1], 2 * sizes[2], max_taps.max(3 * sizes[2])];
-        let stages = (0..3)
-            .map(|stage| Stage::new(&mut planner, sizes[stage], starts[stage]..starts[stage + 1]))
-            .collect();
-        Self {
-            level,
-            head: [[0.0; BLOCK]; 2],
-            stale: true,
-            recent: [0.0; 2 * BLOCK],
-            cursor: 0,
-            blocks: 0,
-            stages,
-        }
-    }
-
-    /// Forgets the input and the response.
-    pub fn clear(&mut self) {
-        (self.recent, self.cursor, self.blocks) = ([0.0; 2 * BLOCK], 0, 0);
-        self.stages.iter_mut().for_each(Stage::clear);
-        self.stale = true;
-    }
-
-    /// Starts to fetch the response again.
-    pub fn refresh(&mut self) {
-        self.stale = true;
-        self.stages.iter_mut().for_each(|stage| stage.stale = stage.inputs_seen > 0);
-    }
-
-    pub fn process(&mut self, mut samples: &mut [f32], response: &mut impl Response) {
-        while !samples.is_empty() {
-            if self.cursor == 0 {
-                self.fetch_head(response);
-            }
-            let (part, rest) = samples.split_at_mut(samples.len().min(BLOCK - self.cursor));
-            self.recent[BLOCK + self.cursor..][..part.len()].copy_from_slice(part);
-            self.apply_head(part);
-            for stage in &self.stages {
-                let tail = &stage.playing[self.blocks * BLOCK % stage.size + self.cursor..];
-                part.iter_mut().zip(tail).for_each(|(out, tail)| *out += tail);
-            }
-            self.cursor += part.len();
-            if self.cursor == BLOCK {
-                for stage in &mut self.stages {
-                    stage.work(self.level, &self.recent[BLOCK..], self.blocks, response);
-                }
-                self.recent.copy_within(BLOCK.., 0);
-                (self.cursor, self.blocks) = (0, self.blocks + 1);
-            }
-            samples = rest;
-        }
-    }
-
-    fn fetch_head(&mut self, response: &mut impl Response) {
-        self.head[1] = self.head[0];
-        if std::mem::take(&mut self.stale) {
-            response.fill(0, &mut self.head[0]);
-            self.head[0].reverse();
-        }
-        if self.blocks == 0 {
-            self.head[1] = self.head[0];
-        }
-    }
-
-    fn apply_head(&self, out: &mut [f32]) {
-        let fading = self.head[0] != self.head[1];
-        kernel!(self.level, simd => {
-            for (index, out) in (self.cursor..).zip(out) {
-                let window = &self.recent[index + 1..][..BLOCK];
-                *out = dot(simd, window, &self.head[0]);
-                if fading {
-                    *out += (dot(simd, window, &self.head[1]) - *out) * (1.0 - index as f32 / BLOCK as f32);
-                }
-            }
-        });
-    }
-}
-
-#[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32; BLOCK]) -> f32 {
-    let mut sum = splat(simd, 0.0);
-    for (a, b) in vectors(a).iter().zip(vectors(b)) {
-        sum = load(simd, a).mul_add(load(simd, b), sum);
-    }
-    sum.reduce_sum()
-}
+use super::Response;
+use crate::dsp::BLOCK;
+use crate::dsp::simd::*;
 
 /// Real FFTs between `2 * size` samples and a spectrum stored as all real, then all imaginary parts.
 struct Transform {
@@ -158,8 +44,8 @@ impl Transform {
 }
 
 /// Overlap-save convolution with a run of equal partitions.
-struct Stage {
-    size: usize,
+pub(super) struct Stage {
+    pub size: usize,
     first_tap: usize,
     /// The floats in one spectrum.
     stride: usize,
@@ -181,13 +67,17 @@ struct Stage {
     sum: Vec<f32>,
     /// What the old taps would add to the sum, less what the new ones do.
     departing: Vec<f32>,
-    playing: Vec<f32>,
+    pub playing: Vec<f32>,
 }
 
 impl Stage {
-    fn new(planner: &mut RealFftPlanner<f32>, size: usize, taps: std::ops::Range<usize>) -> Self {
-        let (forward, inverse) =
-            (planner.plan_fft_forward(2 * size), planner.plan_fft_inverse(2 * size));
+    pub(super) fn new(
+        planner: &mut RealFftPlanner<f32>,
+        size: usize,
+        taps: std::ops::Range<usize>,
+    ) -> Self {
+        let forward = planner.plan_fft_forward(2 * size);
+        let inverse = planner.plan_fft_inverse(2 * size);
         let scratch =
             vec![Complex32::default(); forward.get_scratch_len().max(inverse.get_scratch_len())];
         let (count, stride) = (taps.len().div_ceil(size), 2 * (size + LANES));
@@ -217,7 +107,12 @@ impl Stage {
         }
     }
 
-    fn clear(&mut self) {
+    /// Starts to fetch the partitions in use again.
+    pub(super) fn refresh(&mut self) {
+        self.stale = self.inputs_seen > 0;
+    }
+
+    pub(super) fn clear(&mut self) {
         self.input.fill(0.0);
         self.playing.fill(0.0);
         self.in_use.fill(false);
@@ -225,7 +120,13 @@ impl Stage {
     }
 
     /// Takes block number `block` of the input and does one block's share of a round.
-    fn work(&mut self, level: Level, input: &[f32], block: usize, response: &mut impl Response) {
+    pub(super) fn work(
+        &mut self,
+        level: Level,
+        input: &[f32],
+        block: usize,
+        response: &mut impl Response,
+    ) {
         let shares = self.size / BLOCK;
         self.input[self.size + block % shares * BLOCK..][..BLOCK].copy_from_slice(input);
         // A round starts with the block that completes a partition of input.
@@ -314,9 +215,11 @@ impl Stage {
 fn multiply_add(level: Level, a: &[f32], b: &[f32], sign: f32, sum: &mut [f32]) {
     let half = sum.len() / 2;
     let (a, b, sum) = (a.split_at(half), b.split_at(half), sum.split_at_mut(half));
-    kernel!(level, simd => {
-        let factors = vectors(a.0).iter().zip(vectors(a.1)).zip(vectors(b.0).iter().zip(vectors(b.1)));
-        for ((a, b), (re, im)) in factors.zip(vectors_mut(sum.0).iter_mut().zip(vectors_mut(sum.1))) {
+    kernel!(level, |simd| {
+        let factors =
+            vectors(a.0).iter().zip(vectors(a.1)).zip(vectors(b.0).iter().zip(vectors(b.1)));
+        for ((a, b), (re, im)) in factors.zip(vectors_mut(sum.0).iter_mut().zip(vectors_mut(sum.1)))
+        {
             let (a, b) = ((load(simd, a.0), load(simd, a.1)), (load(simd, b.0), load(simd, b.1)));
             a.0.mul_sub(b.0, a.1 * b.1).mul_add(sign, load(simd, re)).store_array(re);
             a.0.mul_add(b.1, a.1 * b.0).mul_add(sign, load(simd, im)).store_array(im);
