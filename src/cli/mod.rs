@@ -186,6 +186,7 @@ fn run(command: Command) -> Result<()> {
             ))
         }
         Command::Table(TableCommand::Export { output, source, patch }) => {
+            file::spare_inputs(&output, patch.files())?;
             patch.sound()?.export_table(source_named(&source)?, &output)
         }
         Command::Trace { output, source, note, patch } => {

@@ -1,6 +1,6 @@
 //! The options that describe a sound.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
@@ -61,10 +61,12 @@ fn zone(text: &str) -> Result<Destination> {
             .with_context(|| format!("`{}` is not a range within 0-127", text.escape_debug()))
     };
     let Some(keys) = parts.next() else { return Ok(Destination::Zone { source, area: None }) };
-    let keys = range(keys)?;
-    let velocities = parts.next().map_or(Ok(Area::default().velocities), range)?;
+    let given = |part: &&str| !part.is_empty();
+    let keys = Some(keys).filter(given).map_or(Ok(Area::default().keys), range)?;
+    let velocities = parts.next().filter(given).map_or(Ok(Area::default().velocities), range)?;
     let root = parts
         .next()
+        .filter(given)
         .map(|root| {
             number(root).with_context(|| format!("`{}` is not a MIDI note", root.escape_debug()))
         })
@@ -123,7 +125,16 @@ impl PatchArgs {
         for source in &self.analyse {
             sound.analyse(source_named(source)?)?;
         }
+        sound.unfilled_choices().for_each(|choice| eprintln!("warning: {choice}"));
         Ok(sound)
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let named = self.load.iter().chain(&self.zone).filter_map(|text| text.split_once('='));
+        named
+            .map(|(_, path)| path.as_ref())
+            .chain(self.preset.iter().chain(&self.relink).map(PathBuf::as_path))
     }
 
     fn apply_settings(&self, sound: &mut Sound) -> Result<()> {

@@ -152,9 +152,8 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     let (rate, format) = (f64::from(args.rate), args.format);
     ensure!(args.tail.is_none_or(|seconds| seconds >= 0.0), "--tail must be zero or more seconds");
     let song = file::read(&args.song, midi::MAX_BYTES, |bytes| Song::parse(&bytes))?;
-    let same_file = std::fs::canonicalize(&args.output)
-        .is_ok_and(|output| std::fs::canonicalize(&args.song).is_ok_and(|song| song == output));
-    ensure!(!same_file, "{} is the song itself; give another output", file::shown(&args.output));
+    let own_files = [Some(args.song.as_path()), args.input.as_deref()];
+    file::spare_inputs(&args.output, own_files.into_iter().flatten().chain(args.patch.files()))?;
     let seconds = song.seconds() + args.tail.unwrap_or(0.0);
     let most = format.max_frames() as f64 / rate;
     ensure!(
@@ -204,6 +203,12 @@ struct Job {
 
 impl Job {
     fn record(&self, song: &Song, sound: &Sound, output: &Path) -> Result<()> {
+        let misleading = ["aac", "aif", "aiff", "flac", "m4a", "mid", "mp3", "ogg", "opus"];
+        ensure!(
+            output != Path::new("-") && !misleading.contains(&file::extension(output).as_str()),
+            "{}: only WAV files can be written; give a name that ends in .wav",
+            file::shown(output)
+        );
         let synth = Synth::new(sound, self.rate as f32)?;
         let rate = f64::from(self.rate);
         let format = self.format;
@@ -230,10 +235,11 @@ impl Job {
             };
             tape.play(song, rate, self.tail)?;
             drop(tape.bar);
-            if format != Format::F32 && tape.peak > 1.0 {
+            if tape.peak > 1.0 {
+                let fate = if format == Format::F32 { "will clip when played" } else { "clips" };
+                let excess = gain_to_db(tape.peak);
                 eprintln!(
-                    "warning: the output clips, by {:.1} dB; lower `gain`, set `limiter_on` or use --format f32",
-                    gain_to_db(tape.peak)
+                    "warning: the output {fate}, by {excess:.1} dB; lower `gain` or set `limiter_on`"
                 );
             }
             tape.writer.finalize().map_err(cause)

@@ -19,6 +19,7 @@ pub mod random;
 pub mod shapers;
 pub mod simd;
 pub mod sinc;
+pub mod splice;
 pub mod spline;
 pub mod svf;
 pub mod waveguide;

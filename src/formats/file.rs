@@ -78,6 +78,17 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |file| file.write_all(bytes).map_err(cause))
 }
 
+/// Fails if writing to `output` would replace one of `inputs`.
+pub fn spare_inputs<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
+    let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+    ensure!(
+        !inputs.any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)),
+        "{} is itself an input; give another output",
+        shown(output)
+    );
+    Ok(())
+}
+
 /// The extension in lower case.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

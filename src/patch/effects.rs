@@ -38,7 +38,7 @@ group!(Flanger after Peak::END, once ("flanger_", "Flanger"), {
 group!(Delay after Flanger::END, once ("delay_", "Delay"), {
     On = switch("on", "On", false, "Adds echoes."),
     Sync = choice("sync", "Sync", Division::EighthDotted, "Ties the echoes to the tempo. A length over 4 s is halved until it fits."),
-    Time = log("time", "Time", [1.0, 4000.0, 375.0], Ms, "The time between echoes."),
+    Time = log("time", "Time", [1.0, 4000.0, 375.0], Ms, "The time between echoes, while Sync is off."),
     Feedback = linear("feedback", "Feedback", [0.0, 95.0, 35.0], Percent, "How much of each echo comes back again."),
     Tone = log("tone", "Tone", [200.0, 20_000.0, 6000.0], Hz, "Each repeat loses what lies above this frequency."),
     PingPong = switch("pingpong", "Ping-pong", false, "Throws the echoes from left to right.").named("Ping-Pong"),

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::{Drawing, Sound};
 use crate::circuit::{Trace, generators};
 use crate::engine::source::TableRig;
 use crate::formats::file;
 use crate::formats::wavetable::Frames;
-use crate::patch::Src;
+use crate::patch::{Generator, Src};
 use crate::wavetable::bank::{Origin, TABLES};
 use crate::wavetable::drawn::Drawn;
 use crate::wavetable::{Shape, Table, classic_trace};
@@ -65,6 +65,11 @@ impl Sound {
     /// Writes a source's table as a Serum-style `.wav` or a Surge `.wt`. A user's frames are
     /// written as they came, if the format can hold them.
     pub(crate) fn export_table(&self, source: usize, path: &Path) -> Result<()> {
+        ensure!(
+            self.patch.choice::<Generator>(Src::Engine.of(source)) == Generator::Table,
+            "the source plays no table; set `{}` to `table`",
+            Src::Engine.of(source).spec().id
+        );
         let surge = match file::extension(path).as_str() {
             "wav" => false,
             "wt" => true,

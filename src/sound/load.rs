@@ -153,6 +153,7 @@ impl Request {
         let (is_scale, shown) = (self.destination == Destination::Scale, file::shown(&self.path));
         let text = file::read(&self.path, scala::MAX_BYTES, |bytes| {
             let text = text::decode(&bytes);
+            ensure!(!text.contains('\0'), "it is not a Scala file, which is plain text");
             if is_scale { Scale::parse(&text).map(drop) } else { Mapping::parse(&text).map(drop) }?;
             Ok(Some(Text { name, text }))
         })?;

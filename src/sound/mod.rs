@@ -23,7 +23,7 @@ pub use tables::{Drawing, UserTable};
 use crate::formats::audio::Progress;
 use crate::formats::preset::{self, Document};
 use crate::formats::{file, text};
-use crate::patch::{Generator, Id, Modulator, Patch, Src, closest};
+use crate::patch::{Generator, Id, Master, Modulator, Patch, Reverb, Src, closest};
 use crate::wavetable::drawn::Drawn;
 
 /// Everything that a preset holds. The default is the initial patch, a clean saw.
@@ -138,6 +138,30 @@ impl Sound {
             }
         }
         Ok(())
+    }
+
+    /// A sentence for each choice that asks for a file where none is loaded.
+    pub(crate) fn unfilled_choices(&self) -> impl Iterator<Item = String> {
+        let assets = &self.assets;
+        let choices = [
+            (Src::Table.of(0), "user", "a", assets.sources[0].table.is_some()),
+            (Src::Table.of(1), "user", "b", assets.sources[1].table.is_some()),
+            (Src::Body.of(0), "user", "body", !assets.body.is_empty()),
+            (Src::Body.of(1), "user", "body", !assets.body.is_empty()),
+            (Reverb::Room.into(), "user", "reverb", assets.impulse.is_some()),
+            (
+                Master::Tuning.into(),
+                "scala",
+                "scl",
+                assets.tuning.scl.is_some() || assets.tuning.kbm.is_some(),
+            ),
+        ];
+        choices.into_iter().filter_map(|(id, choice, slot, loaded)| {
+            let (name, chosen) =
+                (&id.spec().id, &id.spec().alternatives()[self.patch.count(id)].id);
+            (chosen == choice && !loaded)
+                .then(|| format!("`{name}` is `{choice}`, but no file is loaded into `{slot}`"))
+        })
     }
 
     /// Fails if a sample that is kept by path was not found.

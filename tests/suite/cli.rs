@@ -90,6 +90,44 @@ fn integer_formats_hold_the_same_sound() {
 }
 
 #[test]
+fn no_command_writes_over_what_it_reads() {
+    let (folder, recording) = (Folder::new(), Wav::new(tone(375.0, RATE, 0.5), 48_000).bytes());
+    folder.write("song.mid", note());
+    folder.write("mine.wav", &recording);
+    for command in [
+        "render song.mid --set a_engine=sample --load a=mine.wav",
+        "render song.mid --zone a:::55=mine.wav",
+        "render song.mid --input mine.wav",
+        "table export --load a=mine.wav",
+    ] {
+        folder.refuses(&format!("{command} -o ./mine.wav"), &["mine.wav", "input"]);
+        folder.run(&format!("{command} -o other.wav"));
+    }
+    assert_eq!(folder.read("mine.wav"), recording);
+}
+
+#[test]
+fn what_would_surprise_is_refused_or_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("song.mid", note());
+    folder.refuses("render song.mid -o out.mp3", &["out.mp3", "WAV"]);
+    folder.refuses("table export -o out.wav --set a_engine=sample", &["a_engine"]);
+    folder.refuses("render song.mid -o out.wav --load scl=song.mid", &["song.mid", "Scala"]);
+    let warning = |options: &str| {
+        let output =
+            folder.command(&format!("render song.mid -o out.wav {options}")).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!(warning(""), "");
+    assert!(warning("--set tuning=scala").contains("no file is loaded into `scl`"));
+    assert!(
+        warning("--set gain=10 --set peak_on=on --set peak_freq=440 --set peak_gain=24")
+            .contains("clip")
+    );
+}
+
+#[test]
 fn each_mistake_gets_one_line_with_its_cause() {
     let folder = Folder::new();
     folder.write("song.mid", note());
@@ -117,7 +155,7 @@ fn each_mistake_gets_one_line_with_its_cause() {
         folder.refuses(&format!("render song.mid -o out.wav {options}"), parts);
     }
     folder.refuses("render song.mid -o no/out.wav", &["no/out.wav", "folder"]);
-    folder.refuses("render song.mid -o song.mid", &["song itself"]);
+    folder.refuses("render song.mid -o song.mid", &["itself an input"]);
     folder.refuses("trace -o out.wav", &[".svg or .csv"]);
     folder.refuses("table", &["subcommand"]);
     assert_eq!(folder.read("out.wav"), b"keep");

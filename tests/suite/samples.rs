@@ -100,6 +100,22 @@ fn a_release_can_play_on_past_the_loop() {
 }
 
 #[test]
+fn marks_that_move_past_the_playhead_do_not_click() {
+    let wav = Wav::new(tone(110.3, RATE, 3.0), 48_000);
+    let swaying =
+        "a_loop_end=30 mod1_source=lfo1 mod1_target=a_loop_end mod1_amount=25 lfo1_rate=1";
+    let takes = [
+        hold(&sampler(&wav, &format!("a_loop=forward {swaying}")), 60, 2.5),
+        hold(&sampler(&wav, &format!("a_loop=pingpong {swaying}")), 60, 2.5),
+        play(&sampler(&wav, ""), &[(0.0, on(60)), (1.0, set("a_end", 1))], 2.5),
+    ];
+    for (case, take) in takes.iter().enumerate() {
+        // A smoothstep between opposite peaks bends by 2 * 6 / 64² at most, and a step by its height.
+        assert_below(roughness(take.part(0.01, 2.5)), 0.01 * FULL, case);
+    }
+}
+
+#[test]
 fn the_crossfade_hides_a_bad_seam() {
     let wav = Wav::new(tone(110.3, RATE, 0.5), 48_000);
     for (looping, ends) in ["forward", "pingpong"]

@@ -53,6 +53,29 @@ fn the_string_follows_bend_and_vibrato() {
 }
 
 #[test]
+fn the_top_octave_decays_as_it_is_told_and_no_string_ever_swells() {
+    for (rate, key) in [44_100.0, 48_000.0, 96_000.0]
+        .into_iter()
+        .flat_map(|rate| (96..=108).map(move |key| (rate, key)))
+    {
+        let take = play_at(&string("a_decay=4000"), rate, &[(0.0, on(key))], 1.3);
+        let level = |from: f64| take.spectrum(from, from + 0.2).level(key_hz(key));
+        assert_near(level(0.1) - level(1.1), 15.0, 1.0, (rate, key));
+    }
+    let trill = "mod1_source=lfo1 mod1_target=a_semi mod1_amount=1 lfo1_shape=square lfo1_rate=100";
+    for (settings, key) in
+        ["", trill].into_iter().flat_map(|settings| (100..=127).map(move |key| (settings, key)))
+    {
+        let take = hold(
+            &string(&format!("a_decay=30000 a_damping=0 a_brightness=100 {settings}")),
+            key,
+            6.0,
+        );
+        assert!(rms(take.part(5.0, 6.0)) < rms(take.part(0.0, 1.0)), "{key} {settings}");
+    }
+}
+
+#[test]
 fn decay_damping_brightness_and_pick_position_do_what_they_say() {
     let fall = |settings: &str, key: u8, harmonic: f64| {
         let (take, hz) = (hold(&string(settings), key, 1.0), harmonic * key_hz(key));

@@ -1,6 +1,6 @@
 //! Switches and selectors.
 
-use egui::{Align2, Popup, Rect, Response, Role, Sense, Vec2, WidgetInfo, vec2};
+use egui::{Align2, Atom, Button, Popup, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::editor::icons::Icon;
 use crate::editor::layout;
@@ -78,21 +78,15 @@ impl View<'_> {
     fn options_menu(&mut self, response: &Response, id: Id) {
         let (options, current) = (id.spec().alternatives(), self.patch().count(id));
         let mut chosen = None;
-        let mut grid = |ui: &mut egui::Ui, indices: &[usize]| {
+        let mut grid = |ui: &mut Ui, indices: &[usize]| {
             let rows = indices.len().div_ceil(indices.len().div_ceil(MAX_MENU_ROWS));
             ui.horizontal_top(|ui| {
                 for column in indices.chunks(rows) {
-                    ui.vertical(|ui| {
-                        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                        chosen = chosen.or(column
-                            .iter()
-                            .filter(|&&index| {
-                                ui.selectable_label(index == current, &options[index].label)
-                                    .clicked()
-                            })
-                            .last()
-                            .copied());
-                    });
+                    let labels =
+                        column.iter().map(|&index| (&*options[index].label, index == current));
+                    let clicked =
+                        menu_column(ui, labels.collect(), response.rect.width().min(110.0));
+                    chosen = chosen.or(clicked.map(|row| column[row]));
                 }
             });
         };
@@ -150,4 +144,22 @@ impl View<'_> {
         }
         self.show_focus(&response);
     }
+}
+
+/// Rows of equal width, each a label and whether it is lit. Returns the one that was clicked.
+fn menu_column(ui: &mut Ui, rows: Vec<(&str, bool)>, least_width: f32) -> Option<usize> {
+    let width_of = |label: &str| {
+        let text = ui.painter().layout_no_wrap(label.into(), theme::font(12.5), theme::TEXT);
+        text.size().x + 2.0 * ui.spacing().button_padding.x
+    };
+    let width = rows.iter().map(|row| width_of(row.0)).fold(least_width, f32::max);
+    let column = ui.vertical(|ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        let show = |(label, lit): (&str, bool)| {
+            let row = Button::selectable(lit, (label, Atom::grow())).min_size(vec2(width, 0.0));
+            ui.add(row).clicked()
+        };
+        rows.into_iter().map(show).collect::<Vec<_>>()
+    });
+    column.inner.into_iter().position(|clicked| clicked)
 }

@@ -98,7 +98,7 @@ fn at_the_smallest_size_controls_fit_the_window_and_none_covers_another() {
 fn controls_that_do_not_apply_are_hidden() {
     let mut bench = Bench::new("a_table=bell");
     assert!(
-        ["A Dividers", "A Scan Rate", "A Step 1", "A Interpolation", "A Grain Size", "A Detune"]
+        ["A Dividers", "A Scan Rate", "A Step 1", "A Interpolation", "A Grain Size", "A Shape"]
             .iter()
             .all(|name| !bench.has(name))
     );
@@ -107,6 +107,19 @@ fn controls_that_do_not_apply_are_hidden() {
     assert!(bench.has("A Scan Rate"));
     bench.click("Grain");
     assert!(bench.has("A Grain Size") && !bench.has("A Position"));
+}
+
+#[test]
+fn a_menus_whole_row_chooses_and_a_knob_stays_put_as_it_turns() {
+    let mut bench = Bench::new("");
+    bench.click("A Mode");
+    let beside =
+        egui::pos2(bench.place("A Mode").center().x + 30.0, bench.place("Multi").center().y);
+    bench.click_at(beside, PointerButton::Primary);
+    assert!(bench.has("A Step 1"));
+    let unison = bench.place("A Unison");
+    bench.drag(unison.center(), vec2(0.0, -100.0));
+    assert!(bench.value("a_unison") > 1.0 && bench.place("A Unison") == unison);
 }
 
 #[test]

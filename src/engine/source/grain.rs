@@ -13,6 +13,7 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
 use crate::dsp::simd::{Level, widen};
 use crate::dsp::sinc::Kernel;
+use crate::dsp::splice::Splice;
 use crate::dsp::spline::Path;
 use crate::engine::Playhead;
 use crate::engine::content::Sample;
@@ -67,6 +68,8 @@ pub struct Cloud {
     wait: f32,
     /// From 0 to 1 through the region.
     scan: f64,
+    /// Where the last grain would stand at the start of this block, had nothing been left to chance.
+    lead: Option<f64>,
     speed: Ramp,
     gain: Ramp,
     /// Recent energy of the grains' sum, and of the grains one by one.
@@ -93,6 +96,7 @@ impl Cloud {
             random: Random::new(part.seed()),
             wait: 0.0,
             scan: 0.0,
+            lead: None,
             speed,
             gain,
             energies: [0.0; 2],
@@ -141,6 +145,7 @@ impl Cloud {
             }
             due += interval;
         }
+        self.lead = self.lead.map(|lead| lead + f64::from(speed.at(0.5)) * BLOCK as f64);
         self.wait = (due - BLOCK as f32) / interval;
         self.scan = (self.scan + scan_speed * (BLOCK - cue.start) as f64).fract();
 
@@ -167,26 +172,54 @@ impl Cloud {
         output.add(cue.level(), [&canvas.sum[0], &canvas.sum[1]]);
     }
 
+    /// The first sample of a grain at `place`, from 0 to 1. It stays inside the sample if it can.
+    fn inside(&self, place: f64, extent: f64) -> f64 {
+        (place * self.sample_len).min(self.sample_len - extent).max(0.0)
+    }
+
+    /// How many samples to move a grain so that it goes on in phase with the last. Evenly spaced
+    /// grains would otherwise pull a tone out of tune, or cancel it. Those that `chance` throws
+    /// over a wide part of the sample do neither.
+    fn keep_in_phase(
+        &mut self,
+        sample: &Sample,
+        place: f64,
+        chance: f64,
+        [due, size]: [f32; 2],
+    ) -> f64 {
+        let (extent, late) = (f64::from(size * self.speed.to), f64::from(due * self.speed.from));
+        let wanted = self.inside(place, extent);
+        let splice = Splice::new(extent, sample.audio.rate)
+            .filter(|splice| chance * self.sample_len < splice.span());
+        let found = splice.zip(self.lead).map_or(wanted, |(splice, lead)| {
+            splice.find(&sample.audio.channels[0], lead + late, wanted)
+        });
+        self.lead = Some(found - late);
+        found - wanted
+    }
+
     /// A grain that starts at sample `due` of this block.
     fn sow(&mut self, part: &Part, sample: &Sample, scan: f64, size: f32, due: f32) -> Grain {
         let start = f64::from(part.part(Src::GrainPosition));
         let width = f64::from(part.part(Src::GrainRegion));
         let [chosen, scatter, longer, higher, pan, turn] =
             std::array::from_fn(|_| self.random.bipolar());
-        let place = match part.cue.patch.choice(Src::GrainOrder.of(part.index)) {
+        let order = part.cue.patch.choice(Src::GrainOrder.of(part.index));
+        let place = match order {
             GrainOrder::Forward => start + scan * width,
             GrainOrder::Random => start + f64::from(0.5 + 0.5 * chosen) * width,
             GrainOrder::Loudness => sample.by_loudness.place(scan, start, width),
             GrainOrder::Brightness => sample.by_brightness.place(scan, start, width),
         };
-        let place =
-            (place + f64::from(0.5 * scatter * part.part(Src::GrainScatter))).rem_euclid(1.0);
+        let spread = f64::from(part.part(Src::GrainScatter));
+        let chance = spread + if order == GrainOrder::Random { width } else { 0.0 };
+        let shift = self.keep_in_phase(sample, place.fract(), chance, [due, size]);
+        let place = (place + 0.5 * f64::from(scatter) * spread).rem_euclid(1.0);
         let size = size * (longer * part.part(Src::GrainSizeSpread)).exp2();
         let speed =
             (higher * part[Src::GrainPitchSpread] / 1200.0).exp2().min(MAX_SPEED / self.speed.to);
-        // A grain stays inside the sample if it can.
         let extent = f64::from(size * speed * self.speed.to);
-        let first = (place * self.sample_len).min(self.sample_len - extent).max(0.0);
+        let first = self.inside(place, extent) + shift;
         let (first, speed) = if 0.5 + 0.5 * turn < part.part(Src::GrainReverse) {
             (first + extent, -speed)
         } else {

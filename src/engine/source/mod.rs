@@ -124,13 +124,13 @@ pub struct Scratch {
     waves: [[f32; MAX_BLOCK]; 2],
     /// A block of steps and what they leave for the next, for each channel.
     steps: [[f32; MAX_BLOCK + blep::TAPS]; 2],
-    /// A stretch of a sample with its loop unrolled, for each channel.
-    unrolled: [[f32; sample::MAX_WINDOW]; 2],
+    /// A stretch of a sample with its loop unrolled.
+    unrolled: [f32; sample::MAX_WINDOW],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { phases: [0; _], waves: [[0.0; _]; 2], steps: [[0.0; _]; 2], unrolled: [[0.0; _]; 2] }
+        Self { phases: [0; _], waves: [[0.0; _]; 2], steps: [[0.0; _]; 2], unrolled: [0.0; _] }
     }
 }
 

@@ -20,6 +20,8 @@ const LOWEST_HZ: f32 = 16.0;
 const SHORTEST_PERIOD: f32 = 3.0;
 /// At full damping, a partial at 4 kHz loses this much more each second than the fundamental.
 const FULL_DAMPING_DB: f32 = 1500.0;
+/// The low-pass's strength when it lifts the most. That is enough for a loop of eight samples.
+const MAX_LIFT: f32 = 0.04;
 /// A bow also damps the string, which is why a bowed note speaks quickly.
 const BOWED_DECAY_MS: f32 = 300.0;
 
@@ -43,32 +45,35 @@ struct Loop {
 
 impl Loop {
     /// Every part of the loop delays and weakens the fundamental, and all of that is allowed for.
-    fn new([period, decay_samples, damping, rate]: [f32; 4]) -> Self {
+    ///
+    /// In a short loop the interpolator alone may take too much, and the low-pass then turns into a
+    /// slight lift. It does so only at a `steady` pitch, as otherwise the two might not cancel.
+    fn new(([period, decay_samples, damping, rate], steady): ([f32; 4], bool)) -> Self {
         let (omega, loss) = (TAU / period, 3.0 * LN_10 * period / decay_samples);
         // The low-pass has the power gain 1 / (1 + strength * |1 - z⁻¹|²).
         let turn = Complex32::cis(-omega);
-        let wanted = 0.1
-            * LN_10
-            * FULL_DAMPING_DB
-            * damping
-            * damping
-            * (period / rate)
-            * (rate / (TAU * 4000.0)).powi(2);
-        let strength = wanted.min((1.8 * loss).min(2.0).exp_m1() / (1.0 - turn).norm_sqr());
-        let pole = 2.0 * strength / (2.0 * strength + 1.0 + (4.0 * strength + 1.0).sqrt());
-        let low_pass = (1.0 - pole) / (1.0 - pole * turn);
+        let wanted_db = FULL_DAMPING_DB * damping * damping * (period / rate);
+        let wanted = 0.1 * LN_10 * wanted_db * (rate / (TAU * 4000.0)).powi(2);
+        let low_pass_beside = |magnitude: f32| {
+            let room = ((1.8 * loss).min(2.0) + 2.0 * magnitude.ln()).exp_m1();
+            let least = if steady { -MAX_LIFT } else { 0.0 };
+            let strength = wanted.min(room / (1.0 - turn).norm_sqr()).max(least);
+            let pole = 2.0 * strength / (2.0 * strength + 1.0 + (4.0 * strength + 1.0).sqrt());
+            (pole, (1.0 - pole) / (1.0 - pole * turn))
+        };
 
-        let target = period + low_pass.arg() / omega;
-        let (mut delay, mut magnitude) = (target, 1.0);
+        let (mut pole, mut low_pass) = low_pass_beside(1.0);
+        let (mut delay, mut magnitude) = (period + low_pass.arg() / omega, 1.0);
         // The interpolator is as good as exact for all but the shortest loops.
-        for _ in 0..if period < 64.0 { 4 } else { 0 } {
+        for _ in 0..if period < 64.0 { 5 } else { 0 } {
             let (taps, fraction) = ([turn.inv(), 1.0.into(), turn, turn * turn], delay.fract());
             let response = Complex32::new(
                 lagrange(taps.map(|tap| tap.re), fraction),
                 lagrange(taps.map(|tap| tap.im), fraction),
             );
-            delay = delay + target - (delay.trunc() - response.arg() / omega);
-            magnitude = response.norm();
+            magnitude = response.norm_sqr().sqrt();
+            (pole, low_pass) = low_pass_beside(magnitude);
+            delay += period + (low_pass * response).arg() / omega - delay.trunc();
         }
         let survival = (-loss).exp();
         Self {
@@ -86,7 +91,9 @@ pub struct Wire {
     waveguide: Waveguide,
     /// Periods gone by: up to 1 for a pluck, and wrapping for a bow.
     phase: f32,
-    tuning: Memo<[f32; 4], Loop>,
+    /// In samples, in the last block.
+    period: f32,
+    tuning: Memo<([f32; 4], bool), Loop>,
     delay: Ramp,
     bow: Ramp,
     peak: f32,
@@ -101,6 +108,7 @@ impl Wire {
             seed: part.seed(),
             waveguide: Waveguide::default(),
             phase: 0.0,
+            period: 0.0,
             tuning,
             delay,
             bow,
@@ -126,10 +134,9 @@ impl Wire {
         }
         let bowing = part.rig.excitation == Excitation::Bow && !cue.released;
         let decay_ms = if bowing { part[Src::Decay].min(BOWED_DECAY_MS) } else { part[Src::Decay] };
-        let tuned = self.tuning.get(
-            [period, machine.samples(decay_ms), part.part(Src::Damping), machine.rate],
-            Loop::new,
-        );
+        let steady = std::mem::replace(&mut self.period, period) == period || cue.first;
+        let settings = [period, machine.samples(decay_ms), part.part(Src::Damping), machine.rate];
+        let tuned = self.tuning.get((settings, steady), Loop::new);
 
         let mut samples = [0.0; BLOCK];
         match part.rig.excitation {

@@ -119,7 +119,6 @@ pub fn own_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Gro
 
 pub fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
     let (table, keyed) = (generator == Generator::Table, !patch.is_on(Fixed.of(source)));
-    let copies = table && patch.count(Unison.of(source)) > 1;
     let shaped = patch.choice::<patch::Shaper>(Shaper.of(source)) != patch::Shaper::Off;
     vec![
         group(
@@ -134,7 +133,8 @@ pub fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<
                 (generator == Generator::Grain, Root),
             ],
         ),
-        group("Unison", source, [(table, Unison), (copies, Detune), (copies, Spread)]),
+        // All three, even for one copy, or the row would shift while Unison is being turned.
+        group("Unison", source, [(table, Unison), (table, Detune), (table, Spread)]),
         group(
             "Phase modulation",
             source,
