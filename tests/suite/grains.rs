@@ -90,9 +90,13 @@ fn transposed_grains_keep_their_pitch_and_spurs_stay_60_db_down() {
 fn a_tone_stays_in_tune_and_as_loud_on_every_key() {
     for hz in [65.0, 261.0, 1700.0] {
         let sound = cloud(tone(hz, RATE, 3.0), "");
-        for settings in
-            ["", "a_grain_speed=0", "a_grain_overlap=90", "a_grain_speed=3 a_grain_size=150"]
-        {
+        for settings in [
+            "",
+            "a_grain_speed=0",
+            "a_grain_overlap=90",
+            "a_grain_reverse=100 a_grain_position=30",
+            "a_grain_speed=3 a_grain_size=150",
+        ] {
             for key in (48..=84).step_by(5) {
                 let spectrum = hold(&with(sound.clone(), settings), key, 0.9).spectrum(0.2, 0.9);
                 let (played, what) = (hz * key_hz(key) / key_hz(60), (hz, settings, key));

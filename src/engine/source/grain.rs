@@ -145,7 +145,8 @@ impl Cloud {
             }
             due += interval;
         }
-        self.lead = self.lead.map(|lead| lead + f64::from(speed.at(0.5)) * BLOCK as f64);
+        self.lead =
+            self.lead.map(|lead| lead + heading(part) * f64::from(speed.at(0.5)) * BLOCK as f64);
         self.wait = (due - BLOCK as f32) / interval;
         self.scan = (self.scan + scan_speed * (BLOCK - cue.start) as f64).fract();
 
@@ -179,15 +180,16 @@ impl Cloud {
 
     /// How many samples to move a grain so that it goes on in phase with the last. Evenly spaced
     /// grains would otherwise pull a tone out of tune, or cancel it. Those that `chance` throws
-    /// over a wide part of the sample do neither.
+    /// over a wide part of the sample do neither. The last has gone on by `late` in this block.
     fn keep_in_phase(
         &mut self,
         sample: &Sample,
         place: f64,
         chance: f64,
-        [due, size]: [f32; 2],
+        late: f64,
+        size: f32,
     ) -> f64 {
-        let (extent, late) = (f64::from(size * self.speed.to), f64::from(due * self.speed.from));
+        let extent = f64::from(size * self.speed.to);
         let wanted = self.inside(place, extent);
         let splice = Splice::new(extent, sample.audio.rate)
             .filter(|splice| chance * self.sample_len < splice.span());
@@ -213,7 +215,8 @@ impl Cloud {
         };
         let spread = f64::from(part.part(Src::GrainScatter));
         let chance = spread + if order == GrainOrder::Random { width } else { 0.0 };
-        let shift = self.keep_in_phase(sample, place.fract(), chance, [due, size]);
+        let late = heading(part) * f64::from(due * self.speed.from);
+        let shift = self.keep_in_phase(sample, place.fract(), chance, late, size);
         let place = (place + 0.5 * f64::from(scatter) * spread).rem_euclid(1.0);
         let size = size * (longer * part.part(Src::GrainSizeSpread)).exp2();
         let speed =
@@ -234,6 +237,11 @@ impl Cloud {
             pan,
         }
     }
+}
+
+/// The way that most grains run: 1 or -1.
+fn heading(part: &Part) -> f64 {
+    if part.part(Src::GrainReverse) > 0.5 { -1.0 } else { 1.0 }
 }
 
 impl Canvas<'_> {
