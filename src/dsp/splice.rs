@@ -30,6 +30,10 @@ impl Splice {
 
     /// The place near `wanted` from which `samples` go on most as they do from `model`.
     pub fn find(self, samples: &[f32], model: f64, wanted: f64) -> f64 {
+        if model < 0.0 {
+            // Nothing lies there to compare, so both move on until something does.
+            return self.find(samples, 0.0, wanted - model) + model;
+        }
         let Self { len, stride } = self;
         // The fine search reaches a little beyond the coarse one at both ends.
         let room = len as usize + PLACES * stride + MAX_STRIDE;

@@ -95,6 +95,7 @@ fn a_tone_stays_in_tune_and_as_loud_on_every_key() {
             "a_grain_speed=0",
             "a_grain_overlap=90",
             "a_grain_reverse=100 a_grain_position=30",
+            "a_grain_reverse=100 a_grain_speed=0",
             "a_grain_speed=3 a_grain_size=150",
         ] {
             for key in (48..=84).step_by(5) {

@@ -104,9 +104,16 @@ fn marks_that_move_past_the_playhead_do_not_click() {
     let wav = Wav::new(tone(110.3, RATE, 3.0), 48_000);
     let swaying =
         "a_loop_end=30 mod1_source=lfo1 mod1_target=a_loop_end mod1_amount=25 lfo1_rate=1";
+    let overtaking =
+        "a_loop_start=15 mod1_source=lfo1 mod1_target=a_loop_start mod1_amount=10 lfo1_rate=3";
     let takes = [
         hold(&sampler(&wav, &format!("a_loop=forward {swaying}")), 60, 2.5),
         hold(&sampler(&wav, &format!("a_loop=pingpong {swaying}")), 60, 2.5),
+        hold(
+            &sampler(&wav, &format!("a_loop=forward a_start=15 a_loop_end=30 {overtaking}")),
+            60,
+            2.5,
+        ),
         play(&sampler(&wav, ""), &[(0.0, on(60)), (1.0, set("a_end", 1))], 2.5),
     ];
     for (case, take) in takes.iter().enumerate() {

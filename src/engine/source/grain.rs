@@ -25,6 +25,10 @@ const MAX_GRAINS: usize = 20;
 const POOL: f32 = 640.0;
 /// Starting and ending a grain takes as much work as this many of its samples.
 const OVERHEAD: f32 = 16.0;
+/// Shorter grains are heard as a tone of their own, and are not brought into phase.
+const SHORTEST_IN_PHASE_MS: f32 = 5.0;
+/// Bringing a grain into phase takes as much work as this many of its samples.
+const SEARCH: f32 = 250.0;
 /// Gaps up to this long are heard as lower loudness, and longer ones as rhythm.
 const LOUDNESS_WINDOW_MS: f32 = 400.0;
 
@@ -119,7 +123,8 @@ impl Cloud {
         let speed = self.speed.aim(part.speed_in(zone), cue.first);
         let size = machine.samples(part[Src::GrainSize]).max(2.0);
         let stride = speed.to * sample.for_speed(speed.to).1 as f32;
-        let cost = stride.max(1.0) * (1.0 + OVERHEAD / size);
+        let search = if is_phased(part) { SEARCH } else { 0.0 };
+        let cost = stride.max(1.0) * (1.0 + OVERHEAD / size) + search / size;
         let density =
             cue.setting.grains.grant((1.0 - part.part(Src::GrainOverlap)).recip().min(size), cost);
         let interval = size / density;
@@ -216,7 +221,10 @@ impl Cloud {
         let spread = f64::from(part.part(Src::GrainScatter));
         let chance = spread + if order == GrainOrder::Random { width } else { 0.0 };
         let late = heading(part) * f64::from(due * self.speed.from);
-        let shift = self.keep_in_phase(sample, place.fract(), chance, late, size);
+        let shift = match is_phased(part) {
+            true => self.keep_in_phase(sample, place.fract(), chance, late, size),
+            false => 0.0,
+        };
         let place = (place + 0.5 * f64::from(scatter) * spread).rem_euclid(1.0);
         let size = size * (longer * part.part(Src::GrainSizeSpread)).exp2();
         let speed =
@@ -237,6 +245,10 @@ impl Cloud {
             pan,
         }
     }
+}
+
+fn is_phased(part: &Part) -> bool {
+    part[Src::GrainSize] >= SHORTEST_IN_PHASE_MS
 }
 
 /// The way that most grains run: 1 or -1.

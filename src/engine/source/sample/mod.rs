@@ -86,11 +86,14 @@ impl Player {
         }
         let marks = Marks { end, repeat: repeat.filter(|_| !self.left_loop) };
 
+        // A loop's start that has overtaken the position has no end behind it.
+        let looped = self.looped;
+        self.looped &= marks.repeat.is_none_or(|repeat| floor(position) >= repeat.start);
         let tape = Tape { audio, reversed, start: self.start, looped: self.looped, marks };
         let mut waves = tape.read(part.cue.level(), kernel, path, scratch);
         // Marks that move within sight would make the wave jump, so the old tape fades into the new.
         let before = self.marks.replace(marks).filter(|&last| last != marks && !part.cue.first);
-        if let Some(old) = before.map(|marks| Tape { marks, ..tape })
+        if let Some(old) = before.map(|marks| Tape { marks, looped, ..tape })
             && !(old.is_plain(&window) && tape.is_plain(&window))
         {
             for (wave, old) in
