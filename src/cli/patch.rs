@@ -8,7 +8,7 @@ use clap::Args;
 use super::progress;
 use crate::sound::{Area, Destination, Request, Sound, source_named};
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Patch")]
 pub struct PatchArgs {
     /// Start from this factory preset, user preset or preset file

@@ -71,9 +71,9 @@ fn native_ports() -> Vec<String> {
 pub fn play(args: &PlayArgs) -> Result<()> {
     let has_display = cfg!(any(target_os = "windows", target_os = "macos"))
         || std::env::var_os("DISPLAY").is_some_and(|display| !display.is_empty());
+    let sound = (args.patch != PatchArgs::default()).then(|| args.patch.sound()).transpose()?;
     let standalone =
-        Standalone { sound: args.patch.sound()?, with_editor: has_display && !args.no_editor };
-    STANDALONE.get_or_init(|| standalone);
+        STANDALONE.get_or_init(|| Standalone::new(sound, has_display && !args.no_editor));
 
     let jack = matches!(args.backend.as_str(), "auto" | "jack").then(jack_ports).flatten();
     ensure!(args.backend != "jack" || jack.is_some(), "no JACK server is running");
@@ -108,7 +108,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
         played,
         "cannot play through {backend}; choose another --backend or --output-device, or try `--backend dummy` to look around"
     );
-    Ok(())
+    standalone.end()
 }
 
 #[cfg(test)]

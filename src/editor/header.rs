@@ -1,6 +1,6 @@
 //! The top bar: pages, the preset, undo, zoom, the meter and panic.
 
-use egui::{Align2, Popup, Rect, Sense, pos2, vec2};
+use egui::{Align2, Popup, Rect, Response, Sense, pos2, vec2};
 
 use super::icons::Icon;
 use super::layout::{self, Cut};
@@ -12,7 +12,10 @@ use crate::engine::Event;
 pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
     view.fill(rect, theme::PANEL);
     let mut bar = rect.shrink(6.0);
-    logo(view, bar.cut_left(128.0));
+    // At a large zoom the name may be all of this bar that is on the screen.
+    let name = bar.cut_left(128.0);
+    logo(view, name);
+    zoom_menu(&view.sense(name, "Sequency", "Click to zoom the window.", Sense::click()));
     for (place, tab) in layout::columns(bar.cut_left(392.0), 3.0, &[1.0, 1.4, 1.1, 1.1, 1.1])
         .into_iter()
         .zip(Page::ALL)
@@ -76,23 +79,23 @@ fn logo(view: &View, mut rect: Rect) {
     view.text(rect, Align2::LEFT_CENTER, "Sequency", theme::bold(17.0), theme::TEXT);
 }
 
+fn percent(zoom: f32) -> String {
+    format!("{:.0} %", 100.0 * zoom)
+}
+
 fn zoom(view: &mut View, rect: Rect) {
-    let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
-    let response = view.sense(
-        rect,
-        "Zoom",
-        "Scales the whole window. Drag its corner to resize it.",
-        Sense::click(),
-    );
-    let current = view.ui.zoom_factor();
-    view.face(&response, &percent(current), false);
-    Popup::menu(&response).show(|ui| {
-        if let Some(zoom) = window::ZOOMS
-            .into_iter()
-            .filter(|&zoom| ui.selectable_label(zoom == current, percent(zoom)).clicked())
-            .last()
-        {
-            ui.set_zoom_factor(zoom);
+    let help = "Scales the whole window. Drag its corner to resize it.";
+    let response = view.sense(rect, "Zoom", help, Sense::click());
+    view.face(&response, &percent(view.ui.zoom_factor()), false);
+    zoom_menu(&response);
+}
+
+fn zoom_menu(response: &Response) {
+    Popup::menu(response).show(|ui| {
+        for zoom in window::ZOOMS {
+            if ui.selectable_label(zoom == ui.zoom_factor(), percent(zoom)).clicked() {
+                ui.set_zoom_factor(zoom);
+            }
         }
     });
 }

@@ -137,7 +137,7 @@ fn keep_mesh_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
-/// Shows a load's progress or the last message, over the foot of the page.
+/// Shows a load's progress or the last message, near the top of the page, where displays are.
 fn show_message(view: &mut View, page: Rect) {
     let job = view.session.jobs.current();
     if job.is_none() && view.session.message.is_none() {
@@ -145,8 +145,8 @@ fn show_message(view: &mut View, page: Rect) {
     }
     let area = egui::Area::new(view.id("message"))
         .order(egui::Order::Foreground)
-        .pivot(Align2::CENTER_BOTTOM)
-        .fixed_pos(page.center_bottom() - vec2(0.0, 8.0));
+        .pivot(Align2::CENTER_TOP)
+        .fixed_pos(page.center_top() + vec2(0.0, 44.0));
     area.show(view.ui.ctx(), |ui| {
         let edge = if job.is_some() { theme::ACCENT } else { theme::ALERT };
         egui::Frame::popup(ui.style()).stroke((1.0, edge)).inner_margin(10).show(ui, |ui| {

@@ -140,6 +140,7 @@ impl Session {
             }
             self.sent.insert(id, (after, self.time));
             self.history.note_position(id, [before, after]);
+            self.message = None;
         }
     }
 
@@ -189,9 +190,10 @@ impl Session {
     pub fn apply(&mut self, change: impl FnOnce(&mut Sound) -> Result<()>) {
         let mut sound = self.sound();
         if self.report(change(&mut sound)) {
-            self.report(sound.check_samples());
+            let found = sound.check_samples();
             self.edit_assets(|assets| *assets = sound.assets);
             self.edit_patch(|patch| *patch = sound.patch);
+            self.report(found);
         }
     }
 

@@ -107,7 +107,8 @@ impl Store {
         self.repaint.request_repaint();
     }
 
-    fn save(&self) -> String {
+    /// The whole state, as a document.
+    pub fn save(&self) -> String {
         let mut sound = self.sound();
         if let Some(colour) = self.live_colour() {
             sound.assets.take_camera_colour(colour);
@@ -121,8 +122,8 @@ impl Store {
     }
 
     /// Changes nothing unless all of the state is good.
-    fn restore(&self, fields: &BTreeMap<String, String>) -> Result<()> {
-        let document = Document::parse(fields.get(STATE_FIELD).context("it is not Sequency's")?)?;
+    pub fn restore(&self, saved: &str) -> Result<()> {
+        let document = Document::parse(saved)?;
         let controllers =
             document.controllers.iter().map(|(&number, id)| Ok((number, sound::parameter(id)?)));
         let (controllers, window) =
@@ -150,7 +151,8 @@ unsafe impl Params for Store {
 
     /// Only hosts call this, off the audio thread: the editor never uses the framework's `set_state`.
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if let Err(error) = crate::formats::file::contain(|| self.restore(fields)) {
+        let saved = fields.get(STATE_FIELD).context("it is not Sequency's");
+        if let Err(error) = crate::formats::file::contain(|| self.restore(saved?)) {
             let message = format!("The project's saved state was not loaded: {error:#}");
             nice_plug::nice_log!("{message}");
             *lock(&self.notice) = Some(message);

@@ -3,30 +3,24 @@
 mod clap_entry;
 mod events;
 mod formats;
+mod standalone;
 #[cfg(target_os = "linux")]
 mod vst3_entry;
 #[cfg(target_os = "linux")]
 mod vst3_view;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use nice_plug::prelude::*;
+
+pub use standalone::{STANDALONE, Standalone};
 
 use crate::dsp::{BLOCK, simd};
 use crate::editor;
 use crate::engine::{self, Engine, Event, Machine, SAMPLE_RATES};
 use crate::params::{Inbox, Monitor, Probe, Store, telemetry};
 use crate::patch::Master;
-use crate::sound::Sound;
-
-/// How the standalone starts its one instance.
-pub struct Standalone {
-    pub sound: Sound,
-    pub with_editor: bool,
-}
-
-pub static STANDALONE: OnceLock<Standalone> = OnceLock::new();
 
 pub struct Sequency {
     /// Exists while the plugin is active. It is dropped first, as the store keeps its content alive.
@@ -43,7 +37,7 @@ impl Default for Sequency {
     fn default() -> Self {
         let ((store, inbox), (probe, monitor)) = (Store::new(), telemetry());
         if let Some(standalone) = STANDALONE.get() {
-            store.set_sound(standalone.sound.clone());
+            standalone.begin(&store);
         }
         Self { engine: None, store, inbox, probe, monitor: Some(monitor), tail: None }
     }
@@ -86,10 +80,8 @@ impl Plugin for Sequency {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        let monitor = self
-            .monitor
-            .take()
-            .filter(|_| STANDALONE.get().is_none_or(|standalone| standalone.with_editor))?;
+        let monitor =
+            self.monitor.take().filter(|_| STANDALONE.get().is_none_or(Standalone::has_editor))?;
         Some(editor::Window::new(self.store.clone(), monitor))
     }
 

@@ -101,6 +101,15 @@ impl Library {
         self.root.join("Presets")
     }
 
+    pub fn trash_folder(&self) -> PathBuf {
+        self.root.join("Trash")
+    }
+
+    /// Where the standalone keeps its state from one run to the next.
+    pub fn standalone_file(&self) -> PathBuf {
+        self.root.join(format!("Standalone.{EXTENSION}"))
+    }
+
     pub fn factory() -> impl Iterator<Item = Entry> {
         FACTORY.iter().enumerate().map(|(index, preset)| {
             let Summary { name, category, description } =
@@ -190,7 +199,7 @@ impl Library {
     }
 
     fn place_in_trash(&self, path: &Path) -> Result<PathBuf> {
-        let trash = self.root.join("Trash");
+        let trash = self.trash_folder();
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         make_folder(&trash)?;
         let numbered = |number: u32| {
@@ -224,7 +233,7 @@ impl Library {
     }
 }
 
-fn make_folder(folder: &Path) -> Result<()> {
+pub fn make_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)
         .map_err(file::cause)
         .with_context(|| format!("cannot make the folder {}", file::shown(folder)))

@@ -169,7 +169,7 @@ impl Request {
 }
 
 /// The pitch of a recording on the MIDI scale.
-fn pitch_of(audio: &Audio) -> Option<f32> {
+pub(super) fn pitch_of(audio: &Audio) -> Option<f32> {
     let start: Vec<f32> = audio.mono().take((2.0 * audio.rate) as usize).collect();
     pitch::period(&start, audio.rate.into())
         .map(|period| hz_to_pitch(f64::from(audio.rate) / period))
@@ -198,56 +198,6 @@ pub(super) fn impulse(mut audio: Audio) -> Result<Sample> {
 }
 
 impl Sound {
-    /// The file's root and loop go to the parameters, where they can be changed. Those that came
-    /// with the file before it go with that file.
-    fn use_sample(&mut self, source: usize, zone: ZoneFile) {
-        let replaced =
-            std::mem::replace(&mut self.assets.sources[source].zones, vec![zone.clone()]);
-        for (parameter, _) in replaced.iter().flat_map(ZoneFile::settings) {
-            self.patch.set(parameter.of(source), parameter.of(source).spec().default);
-        }
-        for (parameter, value) in zone.settings() {
-            self.patch.set(parameter.of(source), value);
-        }
-        self.patch.set(Src::On.of(source), 1.0);
-    }
-
-    fn add_zone(&mut self, source: usize, mut zone: ZoneFile, share_keys: bool) -> Result<()> {
-        let zones = &mut self.assets.sources[source].zones;
-        let source_root = self.patch[Src::Root.of(source)] as u8;
-        ensure!(zones.len() < ZoneFile::MAX, "a source holds at most {} zones", ZoneFile::MAX);
-        let heard = || {
-            zone.decoded.as_ref().and_then(|decoded| {
-                decoded.root.or_else(|| {
-                    Some(pitch_of(&decoded.sample.audio)?.round().clamp(0.0, 127.0) as u8)
-                })
-            })
-        };
-        let root = zone.area.root.or_else(heard).unwrap_or(source_root);
-        zone.area.root = Some(root);
-        if share_keys {
-            for other in zones.iter_mut() {
-                let other_root = other.area.root.unwrap_or(source_root);
-                let keys = &mut other.area.keys;
-                let middle = other_root.midpoint(root);
-                if other_root < root {
-                    (keys[1], zone.area.keys[0]) =
-                        (keys[1].min(middle), zone.area.keys[0].max(middle + 1));
-                } else if other_root > root {
-                    (keys[0], zone.area.keys[1]) =
-                        (keys[0].max(middle + 1), zone.area.keys[1].min(middle));
-                }
-            }
-        }
-        zones.push(zone);
-        self.patch.set(Src::On.of(source), 1.0);
-        if matches!(self.patch.choice(Src::Engine.of(source)), Generator::Table | Generator::String)
-        {
-            self.patch.select(Src::Engine.of(source), "sample");
-        }
-        Ok(())
-    }
-
     /// A recording replaces the register at its own pitch, or the nearest once all are taken.
     fn add_register(&mut self, register: Register) {
         let body = &mut self.assets.body;

@@ -9,6 +9,7 @@ mod names;
 pub mod randomise;
 mod samples;
 mod tables;
+mod zones;
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-"""The VST3's editor in a real window: DawDreamer under Xvfb, worked with xdotool."""
+"""The editor in a real window, in DawDreamer and alone, worked with xdotool under Xvfb."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import VST3, wait_for
+from conftest import PROGRAM, VST3, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 
@@ -137,3 +137,16 @@ def test_two_editors_open_and_close_again_and_again_without_a_leak(desktop):
     )
     assert late["threads"] <= early["threads"] and late["files"] <= early["files"]
     assert late["megabytes"] < early["megabytes"] + 24
+
+
+def test_the_standalone_opens_as_it_was_closed(desktop, start, tmp_path):
+    for turn, options in enumerate((["--set", "gain=-3"], [])):
+        program = start(PROGRAM, "--backend", "dummy", *options)
+        wait_for(desktop.editor, "the editor")
+        desktop.point_at(POSITION_KNOB)
+        xdotool("click", 5, "sleep", 1, "key", "alt+F4")
+        assert program.wait(60) == 0
+        wait_for(lambda: not desktop.editor(), "the window to go")
+        state = json.loads((tmp_path / "Standalone.sequency").read_text())
+        assert state["params"]["gain"] == -3
+        assert state["params"]["a_position"] == pytest.approx(99 - turn, abs=0.01)

@@ -124,8 +124,18 @@ fn random_events(
     }
 }
 
-/// Abuses one instance for about `seconds` of audio.
-fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
+/// The bytes that this thread holds once its instance is back at the usual rate and sound.
+fn held_at_rest(host: &mut Host) -> isize {
+    host.activate(RATE);
+    for _ in 0..3 {
+        host.load_sound(&sound(""));
+        host.play(&[(0.0, on(60)), (0.01, off(60))], 0.2, 512);
+    }
+    HELD.get()
+}
+
+/// Abuses one instance for about `seconds` of audio. Returns how many more bytes it then holds.
+fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
     let (mut dice, mut host) = (Dice(seed), Host::new(&linked(), RATE));
     let mut parameters: Vec<(ClapId, f64)> = host.parameters.values().copied().collect();
     parameters.sort_by_key(|parameter| parameter.0.get());
@@ -133,7 +143,7 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
     let mut was_stormy = true;
     let mut events = EventBuffer::new();
     let mut buffers = [(); 4].map(|()| vec![0.0f32; 8192]);
-    let mut played = 0.0;
+    let (mut played, held_at_first) = (0.0, held_at_rest(&mut host));
     while played < seconds {
         match dice.below(200) {
             0 => host.activate(
@@ -179,6 +189,7 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) {
         0.0,
         "seed {seed} left a note sounding"
     );
+    held_at_rest(&mut host) - held_at_first
 }
 
 #[test]
@@ -186,9 +197,14 @@ fn instances_on_several_threads_survive_abuse_without_allocating() {
     let seconds =
         std::env::var("SEQUENCY_STRESS_SECONDS").map_or(8.0, |seconds| seconds.parse().unwrap());
     let states = &states();
-    std::thread::scope(|scope| {
-        (1..=4).for_each(|seed| drop(scope.spawn(move || abuse(seed, seconds, states))))
+    // Instances share samples, so one thread may free what another took, and only the sum counts.
+    let growth: isize = std::thread::scope(|scope| {
+        let threads = [1, 2, 3, 4].map(|seed| scope.spawn(move || abuse(seed, seconds, states)));
+        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
     });
+    println!("{growth} more bytes are held after {} s of audio", 4.0 * seconds);
+    // An instance may keep the last impulse response that it played.
+    assert_below(growth as f64, 4e6, "bytes");
 }
 
 #[test]

@@ -187,6 +187,8 @@ fn zones_split_keys_and_velocities() {
         assert_near(render(explicit, key, velocity).hz(0.02, 0.2), hz, 0.01, (key, velocity));
     }
     assert_eq!(peak(&render(explicit, 101, 100).left), 0.0);
+    let joined = render("--set a_engine=sample --load a=220.wav --zone a=880.wav", 60, 100);
+    assert_near(cents(joined.hz(0.02, 0.2), key_hz(60)), 0.0, 0.1, "a sample that was there first");
     // Left to themselves, zones find their roots by pitch. 500 Hz is 21 cents above its key.
     for (key, sharp) in [(64, 0.0), (65, cents(500.0, key_hz(71))), (77, 0.0)] {
         assert_near(

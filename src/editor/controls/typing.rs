@@ -51,7 +51,10 @@ impl View<'_> {
         if text != self.shown(id) && !self.ui.input(|input| input.key_pressed(Key::Escape)) {
             match id.spec().parse_typed(&text) {
                 Some(value) => self.session.set(id, value),
-                None => _ = self.session.report(id.spec().parse(&text).map(drop)),
+                None => {
+                    let (name, range) = (&id.spec().name, id.spec().describe_range());
+                    self.session.message = Some(format!("{name} takes {range}, not “{text}”."));
+                }
             }
         }
     }

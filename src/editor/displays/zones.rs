@@ -12,7 +12,12 @@ use crate::sound::{Area, Destination};
 pub fn show(view: &mut View, rect: Rect, source: usize, selected: &mut usize) {
     let mut inner = view.well(rect);
     let (mut bar, zones) = (inner.cut_top(18.0), view.session.assets.sources[source].zones.clone());
-    *selected = (*selected).min(zones.len().saturating_sub(1));
+    let count_id = view.id(("zones", source));
+    let known = view.ui.data(|data| data.get_temp(count_id)).unwrap_or(zones.len());
+    view.ui.data_mut(|data| data.insert_temp(count_id, zones.len()));
+    // A zone that has just been added is the one to edit.
+    let wanted = if zones.len() > known { zones.len() } else { *selected };
+    *selected = wanted.min(zones.len().saturating_sub(1));
     view.load_button(bar.cut_right(74.0), "Add zone…", Destination::Zone { source, area: None });
     let Some(zone) = zones.get(*selected) else {
         view.note(bar, Align2::LEFT_CENTER, "Zones");

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use egui::{Align2, Key, Rect};
+use egui::{Align2, Key, PointerButton, Rect};
 
 use super::{Listing, Purpose};
 use crate::editor::layout::Cut;
@@ -64,6 +64,9 @@ impl Dialog {
         let entered = |view: &View, field: &egui::Response| {
             field.lost_focus() && view.ui.input(|input| input.key_pressed(Key::Enter))
         };
+        // The second click of two may land on what the first has brought under the pointer.
+        let repeated =
+            view.ui.input(|input| input.pointer.button_double_clicked(PointerButton::Primary));
         let mut action = None;
         if view.tab(
             bar.cut_right(70.0),
@@ -95,7 +98,7 @@ impl Dialog {
             },
             "",
             true,
-        );
+        ) && !(repeated && self.warned);
         if view.button(bottom.cut_right(80.0), "Cancel", "") {
             action = Some(Action::Cancel);
         }
@@ -166,12 +169,11 @@ impl Dialog {
                         theme::font(12.0),
                         if *is_folder { theme::ACCENT } else { theme::TEXT },
                     );
-                    if response.clicked() && *is_folder {
-                        action = Some(Action::Visit(path.clone()));
-                    } else if response.clicked() {
-                        self.name = name;
-                        self.warned = false;
-                        confirmed = response.double_clicked();
+                    match (response.clicked(), repeated, is_folder) {
+                        (true, false, true) => action = Some(Action::Visit(path.clone())),
+                        (true, false, false) => (self.name, self.warned) = (name, false),
+                        (true, true, false) => confirmed = name == self.name,
+                        _ => {}
                     }
                     // A name that is not valid text cannot be rebuilt from the field.
                     chosen =
@@ -188,8 +190,14 @@ impl Dialog {
             self.name.clear();
             return Some(Action::Visit(path));
         }
-        let needs_warning =
-            exporting && path.exists() && !std::mem::replace(&mut self.warned, true);
+        if !exporting {
+            return Some(Action::Choose(path));
+        }
+        let path = match file::extension(&path).as_str() {
+            "wav" | "wt" => path,
+            _ => path.with_added_extension("wav"),
+        };
+        let needs_warning = path.exists() && !std::mem::replace(&mut self.warned, true);
         (!needs_warning).then_some(Action::Choose(path))
     }
 }

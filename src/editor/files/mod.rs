@@ -88,7 +88,9 @@ impl Files {
             directories::UserDirs::new()
                 .map_or_else(|| "/".into(), |folders| folders.home_dir().into())
         };
-        let folder = self.folders.get(purpose.describe().0).cloned().unwrap_or_else(home);
+        let visited = self.folders.get(purpose.describe().0).map(PathBuf::as_path);
+        let latest = self.last.last().and_then(|last| last.1.parent());
+        let folder = visited.or(latest).map_or_else(home, PathBuf::from);
         let name =
             if matches!(purpose, Purpose::ExportTable { .. }) { "Table.wav" } else { "" }.into();
         self.dialog = Some(Dialog {
@@ -105,6 +107,11 @@ impl Files {
 
     pub fn is_busy(&self) -> bool {
         self.lister.is_some()
+    }
+
+    #[cfg(test)]
+    pub fn is_listing(&self) -> bool {
+        self.lister.as_ref().is_some_and(|lister| !lister.is_finished())
     }
 
     fn visit(&mut self, folder: PathBuf) {
@@ -171,7 +178,9 @@ impl View<'_> {
     }
 
     fn choose(&mut self, purpose: Purpose, path: PathBuf) {
-        self.session.files.remember(purpose, &path);
+        if path.exists() {
+            self.session.files.remember(purpose, &path);
+        }
         match purpose {
             Purpose::Load(destination) => self.session.load(destination, path),
             Purpose::ExportTable { source } => {

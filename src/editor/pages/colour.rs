@@ -28,7 +28,7 @@ pub fn show(view: &mut View, mut bar: Rect, mut body: Rect, camera: &mut Camera)
     if view.button(
         route,
         "Route to grains",
-        "Routes hue to grain size, saturation to the grain window and lightness to overlap.",
+        "Sets up grains that follow the colour: hue moves their size, saturation their window and lightness their overlap. If no source plays grains, A does.",
     ) {
         view.session.apply(|sound| sound.route_colour());
     }
@@ -53,7 +53,7 @@ pub fn show(view: &mut View, mut bar: Rect, mut body: Rect, camera: &mut Camera)
     );
     let [hue, saturation, lightness] = hsl(colour);
     let labels = [
-        format!("Hue {hue:.0}°"),
+        format!("Hue {hue:.0}°, as {:.0} %", 100.0 * colour_modulators(colour)[0]),
         format!("Saturation {:.0} %", 100.0 * saturation),
         format!("Lightness {:.0} %", 100.0 * lightness),
     ];

@@ -82,6 +82,9 @@ impl Pages {
             view.ui.request_repaint_after_secs(0.05);
         }
         self.presets.set_visible(page == Page::Presets);
+        if page != Page::Synth {
+            self.chosen.envelope = 0;
+        }
         match page {
             Page::Synth => synth::show(view, rect, &mut self.chosen),
             Page::Modulation => modulation::show(view, rect, &mut self.camera),

@@ -50,7 +50,7 @@ pub fn show(view: &mut View, rect: Rect, camera: &mut Camera) {
         view.note(
             bar,
             Align2::RIGHT_CENTER,
-            "Or drag a modulator from the strip below onto any knob",
+            "Or drag a modulator from the strip below onto a knob that lights up",
         );
         layout::rows(body, 3.0, &[1.0; Slot::COPIES])
             .into_iter()

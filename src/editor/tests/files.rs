@@ -1,7 +1,7 @@
 //! Loads files, keeps presets and takes colours.
 
 use anyhow::anyhow;
-use egui::Key;
+use egui::{Key, PointerButton};
 
 use super::{Bench, peak};
 use crate::editor::camera::{Frame, Stream};
@@ -52,6 +52,30 @@ fn the_dialog_loads_steps_through_a_folder_and_a_bad_file_changes_nothing() {
 }
 
 #[test]
+fn a_double_click_opens_a_folder_and_nothing_in_it() {
+    let mut bench = Bench::new("");
+    std::fs::create_dir(bench.folder.path().join("inner")).unwrap();
+    bench.write_table("inner/a.wav", 2);
+    bench.browse("Load…");
+    let row = bench.place("inner").center();
+    for expected in ["", "a.wav"] {
+        bench.ui.run_steps(40);
+        // The clicks must come within 0.3 s of the harness's time, however long the listing takes.
+        bench.ui.hover_at(row);
+        for pressed in [true, false, true, false] {
+            bench.button(row, PointerButton::Primary, pressed);
+            bench.ui.step();
+            while bench.ui.state().session.files.is_listing() {
+                std::thread::yield_now();
+            }
+            bench.ui.step();
+        }
+        bench.settle();
+        assert_eq!(bench.table().0, expected);
+    }
+}
+
+#[test]
 fn export_asks_before_it_replaces() {
     let mut bench = Bench::new("");
     let path = bench.folder.path().join("Table.wt");
@@ -76,6 +100,11 @@ fn zones_are_added_edited_and_removed() {
     // 256 samples at 44.1 kHz are nearest to F3.
     let area = bench.host.store.assets().sources[0].zones[0].area;
     assert_eq!((area.keys, area.root), ([48, 127], Some(53)));
+    assert!(!bench.has("A Root"));
+    for label in ["Add zone…", "a.wav", "Open", "Remove"] {
+        bench.click(label);
+    }
+    assert_eq!(bench.host.store.assets().sources[0].zones[0].area, area);
     bench.click("Remove");
     assert!(bench.host.store.assets().sources[0].zones.is_empty());
 }
@@ -100,6 +129,9 @@ fn a_preset_is_saved_without_typing_and_never_replaced_unasked() {
     bench.click("Rename");
     assert_eq!(names(), ["Init.sequency".into(), "%2E.%2FMine.sequency".into()].into());
     bench.click("Delete");
+    bench.click_at(bench.place("Delete").center(), PointerButton::Primary);
+    assert_eq!(names().len(), 2);
+    bench.click("Move to trash");
     assert_eq!(names().len(), 1);
     bench.click("Randomise");
     bench.click("Show User");

@@ -7,22 +7,36 @@ use egui::{Align2, Rect};
 use super::{Browser, CATEGORIES};
 use crate::editor::layout::{self, Cut};
 use crate::editor::session::Session;
+use crate::editor::theme;
 use crate::editor::view::View;
+use crate::formats::file;
 use crate::sound::library::Place;
 use crate::sound::{Info, Sound};
+
+/// What the box below the buttons says instead of the description. Its answers lie apart from
+/// those buttons, so that a double-click gives none.
+#[derive(Clone)]
+pub enum Prompt {
+    /// Save has met a preset of this name.
+    Replace(String),
+    Delete(PathBuf),
+    Done(String),
+}
 
 impl Browser {
     pub(super) fn details(&mut self, view: &mut View, mut body: Rect) {
         if self.draft[1] != view.session.assets.info {
             self.draft = std::array::from_fn(|_| view.session.assets.info.clone());
-            self.asking = false;
+            self.prompt = None;
         }
         let caption = |view: &View, body: &mut Rect, text: &str| {
             view.note(body.cut_top(14.0), Align2::LEFT_BOTTOM, text)
         };
         let draft = &mut self.draft[0];
         caption(view, &mut body, "Name and description");
-        self.asking &= !view.text_field(body.cut_top(26.0), "Name", &mut draft.name).changed();
+        if view.text_field(body.cut_top(26.0), "Name", &mut draft.name).changed() {
+            self.prompt = None;
+        }
         view.text_field(body.cut_top(26.0), "Description", &mut draft.description);
         caption(view, &mut body, "Category");
         let grid = |rect: Rect, columns: usize| {
@@ -57,69 +71,113 @@ impl Browser {
         self.file_actions(view, body.cut_top(28.0));
         caption(view, &mut body, "Start afresh");
         start_afresh(view, body.cut_top(28.0));
-        let text = match view.session.assets.info.description.clone() {
-            _ if self.asking => "You already have a preset of this name.".into(),
-            none if none.is_empty() => "Undo brings back the sound you had before loading.".into(),
-            description => description,
+        let mut inner = view.well(body);
+        let text = match &self.prompt {
+            Some(Prompt::Replace(name)) => format!("You already have a preset named {name}."),
+            Some(Prompt::Delete(path)) => format!("Move {} to the trash?", file::name(path)),
+            Some(Prompt::Done(what)) => what.clone(),
+            None => match view.session.assets.info.description.clone() {
+                none if none.is_empty() => {
+                    "Undo brings back the sound you had before loading.".into()
+                }
+                description => description,
+            },
         };
-        view.paragraph(view.well(body), &text, 12.5);
+        if matches!(self.prompt, Some(Prompt::Replace(_) | Prompt::Delete(_))) {
+            view.fill(inner.expand(8.0), view.colour.gamma_multiply(0.12));
+            view.paragraph(inner.cut_top(50.0), &text, 12.5);
+            self.answers(view, inner.cut_top(28.0));
+        } else {
+            view.paragraph(inner, &text, 12.5);
+        }
+    }
+
+    fn exists(&self, name: &str) -> bool {
+        self.library.path_of(name).is_ok_and(|path| path.exists())
     }
 
     fn file_actions(&mut self, view: &mut View, rect: Rect) {
         let [first, second, third] = rect.columns([1.0; 3]);
         let name = self.draft[0].name.trim().to_string();
-        let exists = |name: &str| self.library.path_of(name).is_ok_and(|path| path.exists());
-        if self.asking {
-            // A number needs no typing, which some hosts swallow.
-            let numbered =
-                || (2..).map(|number| format!("{name} {number}")).find(|name| !exists(name));
-            if view.button(first, "Replace", "Replaces it. The old one goes to the trash.") {
-                self.save(view.session, name);
-            } else if let Some(name) = view
-                .tab(second, "Keep both", "Saves this one with a number after its name.", true)
-                .then(numbered)
-                .flatten()
-            {
-                self.save(view.session, name);
-            }
-            self.asking &= !view.button(third, "Cancel", "");
-            return;
-        }
-        let own: Option<PathBuf> = self.index_in(&self.entries, view.session).and_then(|index| {
-            if let Place::User(path) = &self.entries[index].place {
-                Some(path.clone())
-            } else {
-                None
-            }
-        });
-        let folder = crate::formats::file::shown(&self.library.presets_folder());
+        let folder = file::shown(&self.library.presets_folder());
         let help = format!("Saves the sound, with all that it has loaded, in {folder}.");
-        if view.tab(if own.is_some() { first } else { rect }, "Save", &help, true) {
-            if exists(&name) { self.asking = true } else { self.save(view.session, name.clone()) }
+        if view.tab(first, "Save", &help, true) {
+            if self.exists(&name) {
+                self.prompt = Some(Prompt::Replace(name.clone()));
+            } else {
+                self.save(view.session, &name);
+            }
         }
-        let Some(path) = own else { return };
+        let own =
+            self.index_in(&self.entries, view.session).map(|index| &self.entries[index].place);
+        let Some(Place::User(path)) = own.cloned() else {
+            for (place, label) in [(second, "Rename"), (third, "Delete")] {
+                view.fill(place, theme::CARD);
+                view.note(place, Align2::CENTER_CENTER, label);
+            }
+            return;
+        };
         if view.button(second, "Rename", "Gives the preset's file the name above.")
             && view.session.report(self.library.rename(&path, &name))
         {
-            view.session.edit_assets(|assets| assets.info.name = name);
-            self.rescan();
+            let info = Info { name: name.clone(), ..view.session.assets.info.clone() };
+            self.finish(view.session, info, format!("Renamed to {name}."));
         }
-        if view.button(third, "Delete", "Moves the preset's file to the trash folder.")
-            && view.session.report(self.library.delete(&path))
-        {
-            self.rescan();
+        if view.button(third, "Delete", "Moves the preset's file to the trash folder.") {
+            self.prompt = Some(Prompt::Delete(path));
         }
     }
 
-    fn save(&mut self, session: &mut Session, name: String) {
-        let mut sound = session.sound();
-        sound.assets.info = Info { name: name.clone(), ..self.draft[0].clone() };
-        if session.report(self.library.save(&sound, &name)) {
-            session.edit_assets(|assets| assets.info = sound.assets.info);
-            self.current = self.library.path_of(&name).ok().map(Place::User);
-            self.rescan();
+    fn answers(&mut self, view: &mut View, rect: Rect) {
+        let [first, second, third] = rect.columns([1.0; 3]);
+        match self.prompt.clone() {
+            Some(Prompt::Replace(name)) => {
+                if view.button(first, "Replace", "Replaces it. The old one goes to the trash.") {
+                    self.save(view.session, &name);
+                }
+                // A number needs no typing, which some hosts swallow.
+                let mut numbered = (2..).map(|number| format!("{name} {number}"));
+                if view.tab(
+                    second,
+                    "Keep both",
+                    "Saves this one with a number after its name.",
+                    true,
+                ) && let Some(name) = numbered.find(|name| !self.exists(name))
+                {
+                    self.save(view.session, &name);
+                }
+            }
+            Some(Prompt::Delete(path)) => {
+                let confirmed = view.button(first.union(second), "Move to trash", "");
+                if confirmed && view.session.report(self.library.delete(&path)) {
+                    let trash = file::shown(&self.library.trash_folder());
+                    self.prompt = Some(Prompt::Done(format!("Moved to {trash}.")));
+                    self.rescan();
+                }
+            }
+            _ => {}
         }
-        self.asking = false;
+        if view.button(third, "Cancel", "") {
+            self.prompt = None;
+        }
+    }
+
+    fn save(&mut self, session: &mut Session, name: &str) {
+        let mut sound = session.sound();
+        sound.assets.info = Info { name: name.into(), ..self.draft[0].clone() };
+        self.prompt = None;
+        if session.report(self.library.save(&sound, name)) {
+            self.current = self.library.path_of(name).ok().map(Place::User);
+            self.finish(session, sound.assets.info, format!("Saved {name}."));
+        }
+    }
+
+    /// Gives the sound the `info` that its file now has, and says what was done.
+    fn finish(&mut self, session: &mut Session, info: Info, done: String) {
+        self.draft = [info.clone(), info.clone()];
+        session.edit_assets(|assets| assets.info = info);
+        self.prompt = Some(Prompt::Done(done));
+        self.rescan();
     }
 }
 

@@ -14,6 +14,7 @@ use crate::editor::theme;
 use crate::editor::view::View;
 use crate::sound::library::{Entry, Library, Place};
 use crate::sound::{self, Destination, Info};
+use details::Prompt;
 
 const CATEGORIES: [&str; 8] =
     ["Bass", "Lead", "Pad", "Keys", "Pluck", "Sequence", "Texture", "Lesson"];
@@ -40,8 +41,7 @@ pub struct Browser {
     revealed: Option<usize>,
     /// The sound's info as it is being typed, and what that started from.
     draft: [Info; 2],
-    /// Whether Save is waiting to be told what to do about a preset of the same name.
-    asking: bool,
+    prompt: Option<Prompt>,
 }
 
 impl Browser {
@@ -58,7 +58,7 @@ impl Browser {
             current: None,
             revealed: None,
             draft,
-            asking: false,
+            prompt: None,
         }
     }
 
@@ -126,9 +126,10 @@ impl Browser {
         });
     }
 
-    /// Loads a neighbour in the list as it is filtered now.
+    /// Loads a neighbour in the list as it is filtered now, or among all if that lists none.
     pub fn step(&mut self, session: &mut Session, step: isize) {
-        let listed = self.listed();
+        let listed = Some(self.listed()).filter(|listed| !listed.is_empty());
+        let listed = listed.unwrap_or_else(|| self.entries.clone());
         let next =
             self.index_in(&listed, session).map_or(step.min(0), |index| index as isize + step);
         if let Some(entry) = next
@@ -243,7 +244,7 @@ impl Browser {
             }
             row = row.shrink2(vec2(6.0, 0.0));
             view.text(
-                row.cut_left(140.0),
+                row.cut_left(180.0),
                 Align2::LEFT_CENTER,
                 &entry.name,
                 theme::font(12.5),

@@ -13,7 +13,7 @@ use crate::editor::layout::{self, Cut, GAP};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::formats::wavetable::Frames;
-use crate::patch::Src::{Engine, Mode, On, Table};
+use crate::patch::Src::{Engine, Mode, On, Root, Table};
 use crate::patch::{Generator, Readout};
 use crate::sound::Destination;
 use crate::wavetable::bank::{Origin, TABLES};
@@ -49,8 +49,15 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
     view.within("Source", colour(view, source), |view| {
         view.segments(bar.cut_left(216.0), Engine.of(source));
         let generator = view.patch().choice(Engine.of(source));
-        view.strip(body.cut_bottom(ROW_HEIGHT), &common_groups(view.patch(), source, generator));
-        view.strip(body.cut_bottom(ROW_HEIGHT), &own_groups(view.patch(), source, generator));
+        let zones = &view.session.assets.sources[source].zones;
+        let needs_root = zones.is_empty() || zones.iter().any(|zone| zone.area.root.is_none());
+        for groups in [common_groups, own_groups] {
+            let mut groups = groups(view.patch(), source, generator);
+            groups
+                .iter_mut()
+                .for_each(|group| group.1.retain(|&id| needs_root || id != Root.of(source)));
+            view.strip(body.cut_bottom(ROW_HEIGHT), &groups);
+        }
         match generator {
             Generator::Table => table_views(view, bar, body, source),
             Generator::Sample | Generator::Grain => sample_views(view, bar, body, source, zone),
@@ -161,7 +168,11 @@ fn user_table(view: &mut View, mut rect: Rect, source: usize) {
 }
 
 fn sample_views(view: &mut View, mut bar: Rect, body: Rect, source: usize, zone: &mut usize) {
-    view.file_buttons(&mut bar, Destination::Sample { source });
+    if view.session.assets.sources[source].zones.len() > 1 {
+        view.load_button(bar.cut_right(88.0), "Replace all…", Destination::Sample { source });
+    } else {
+        view.file_buttons(&mut bar, Destination::Sample { source });
+    }
     if view.session.assets.sources[source].zones.iter().any(|zone| zone.decoded.is_none()) {
         view.load_button(bar.cut_right(64.0), "Relink…", Destination::Relink);
     }
