@@ -6,7 +6,7 @@ use egui::{Pos2, Rangef};
 /// Keeps enough of `points`, which run from left to right, that none lies further than `tolerance`
 /// from the line through those kept (the sleeve fitting of Zhao and Saalfeld 1997).
 pub fn thin(points: &[Pos2], tolerance: f32) -> Vec<Pos2> {
-    let Some((&first, _)) = points.split_first() else { return Vec::new() };
+    let Some(&first) = points.first() else { return Vec::new() };
     // A line from the anchor at one of these slopes passes near every point since.
     let (mut kept, mut anchor, mut slopes) = (vec![first], first, Rangef::EVERYTHING);
     for &[last, next] in points.array_windows() {

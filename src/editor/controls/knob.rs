@@ -63,7 +63,8 @@ impl View<'_> {
         response
     }
 
-    pub fn knob(&mut self, rect: Rect, id: Id) {
+    /// Returns whether it is under the pointer or being dragged.
+    pub fn knob(&mut self, rect: Rect, id: Id) -> bool {
         let response = self
             .dragged(rect, id, |delta| (delta.x - delta.y) / TRAVEL)
             .on_hover_cursor(CursorIcon::ResizeVertical);
@@ -102,6 +103,7 @@ impl View<'_> {
                 if now.is_some() { Color32::WHITE } else { theme::MODULATION },
             );
         }
+        active
     }
 
     pub fn slider(&mut self, rect: Rect, id: Id, label: &str) {

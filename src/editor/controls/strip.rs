@@ -29,8 +29,22 @@ fn widths(ids: &[Id]) -> Vec<f32> {
 }
 
 impl View<'_> {
-    /// Fills `rect` with a card for each group that has parameters.
+    /// Fills `rect` with a card for each group that has parameters. A knob may bring in others, so
+    /// the row keeps its layout for as long as one is in hand.
     pub fn strip(&mut self, rect: Rect, groups: &[Group]) {
+        let key = self.id(("strip", groups.iter().find_map(|group| group.1.first())));
+        let kept: Option<Vec<Group>> = self.ui.data_mut(|data| data.remove_temp(key));
+        let shown = kept.as_deref().unwrap_or(groups);
+        if self.cards(rect, shown) {
+            self.ui.data_mut(|data| data.insert_temp(key, shown.to_vec()));
+        } else if shown != groups {
+            self.ui.request_repaint();
+        }
+    }
+
+    /// Returns whether a knob is in hand.
+    fn cards(&mut self, rect: Rect, groups: &[Group]) -> bool {
+        let mut in_hand = false;
         let groups: Vec<&Group> = groups.iter().filter(|group| !group.1.is_empty()).collect();
         let weights: Vec<f32> =
             groups.iter().map(|group| widths(&group.1).iter().sum::<f32>() + 8.0).collect();
@@ -52,9 +66,10 @@ impl View<'_> {
             for (place, cell) in
                 layout::columns(inner, 0.0, &widths(ids)).into_iter().zip(cells(ids))
             {
-                self.cell(place, cell);
+                in_hand |= self.cell(place, cell);
             }
         }
+        in_hand
     }
 
     /// A strip of one group with no caption.
@@ -62,7 +77,7 @@ impl View<'_> {
         self.strip(rect, &[("", parameters.into_iter().map(Into::into).collect())]);
     }
 
-    fn cell(&mut self, rect: Rect, ids: &[Id]) {
+    fn cell(&mut self, rect: Rect, ids: &[Id]) -> bool {
         if is_knob(ids[0]) {
             return self.knob(
                 Rect::from_center_size(rect.center(), rect.size().min(vec2(72.0, 84.0))),
@@ -80,5 +95,6 @@ impl View<'_> {
                 self.selector(place, id)
             }
         }
+        false
     }
 }

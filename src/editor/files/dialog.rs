@@ -96,10 +96,10 @@ impl Dialog {
             } else {
                 "Open"
             },
-            "",
+            "Takes the file named on the left.",
             true,
         ) && !(repeated && self.warned);
-        if view.button(bottom.cut_right(80.0), "Cancel", "") {
+        if view.button(bottom.cut_right(80.0), "Cancel", "Closes the dialog and changes nothing.") {
             action = Some(Action::Cancel);
         }
         if exporting {

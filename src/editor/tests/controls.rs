@@ -25,6 +25,16 @@ const MODES: [&str; 8] = [
     "tuning=scala voice_mode=mono a_table=user",
 ];
 
+fn wheel(lines: f32) -> Event {
+    Event::MouseWheel {
+        unit: MouseWheelUnit::Line,
+        delta: vec2(0.0, lines),
+        phase: TouchPhase::Move,
+        modifiers: Modifiers::NONE,
+        source: egui::MouseWheelSource::Unknown,
+    }
+}
+
 /// Calls `look` on each page, for each source, in each of the modes.
 fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
     for settings in MODES {
@@ -98,9 +108,17 @@ fn at_the_smallest_size_controls_fit_the_window_and_none_covers_another() {
 fn controls_that_do_not_apply_are_hidden() {
     let mut bench = Bench::new("a_table=bell");
     assert!(
-        ["A Dividers", "A Scan Rate", "A Step 1", "A Interpolation", "A Grain Size", "A Shape"]
-            .iter()
-            .all(|name| !bench.has(name))
+        [
+            "A Dividers",
+            "A Scan Rate",
+            "A Step 1",
+            "A Interpolation",
+            "A Grain Size",
+            "A Detune",
+            "A Shape"
+        ]
+        .iter()
+        .all(|name| !bench.has(name))
     );
     bench.click("A Mode");
     bench.click("Swept");
@@ -118,8 +136,16 @@ fn a_menus_whole_row_chooses_and_a_knob_stays_put_as_it_turns() {
     bench.click_at(beside, PointerButton::Primary);
     assert!(bench.has("A Step 1"));
     let unison = bench.place("A Unison");
-    bench.drag(unison.center(), vec2(0.0, -100.0));
-    assert!(bench.value("a_unison") > 1.0 && bench.place("A Unison") == unison);
+    bench.ui.hover_at(unison.center());
+    for _ in 0..3 {
+        bench.settle();
+        bench.ui.event(wheel(1.0));
+    }
+    bench.settle();
+    assert!(bench.value("a_unison") == 4.0 && bench.place("A Unison") == unison);
+    bench.ui.hover_at(bench.place("Panic").center());
+    bench.settle();
+    assert!(bench.has("A Detune"));
 }
 
 #[test]
@@ -139,13 +165,7 @@ fn wheel_keys_tab_and_a_double_click_all_work() {
     let mut bench = Bench::new("");
     let knob = bench.place("A Semitones").center();
     bench.ui.hover_at(knob);
-    bench.ui.event(Event::MouseWheel {
-        unit: MouseWheelUnit::Line,
-        delta: vec2(0.0, 3.0),
-        phase: TouchPhase::Move,
-        modifiers: Modifiers::NONE,
-        source: egui::MouseWheelSource::Unknown,
-    });
+    bench.ui.event(wheel(3.0));
     bench.click("A Semitones");
     assert_eq!(bench.calls(), [Begin, Set, End].map(|call| (call, "a_semi".into())));
     [Key::ArrowUp, Key::ArrowUp, Key::ArrowLeft, Key::Tab]

@@ -30,8 +30,7 @@ pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {
     let hz = match (patch.choice(Master::Tuning), &content.tuning) {
         (Tuning::TopOctave, _) => top_octave::pitch_hz(key, patch[Master::Clock].into(), a4_hz),
         (Tuning::Scala, Some(keys)) => keys[usize::from(key & 127)]? * a4_hz / 440.0,
-        _ if a4_hz == 440.0 => return Some(key.into()),
-        _ => top_octave::equal_tempered_hz(key, a4_hz),
+        _ => return Some((f64::from(key) + 12.0 * (a4_hz / 440.0).log2()) as f32),
     };
     Some(hz_to_pitch(hz))
 }

@@ -148,7 +148,11 @@ impl Browser {
                 }
             }
             Some(Prompt::Delete(path)) => {
-                let confirmed = view.button(first.union(second), "Move to trash", "");
+                let confirmed = view.button(
+                    first.union(second),
+                    "Move to trash",
+                    "The file is kept in the trash folder.",
+                );
                 if confirmed && view.session.report(self.library.delete(&path)) {
                     let trash = file::shown(&self.library.trash_folder());
                     self.prompt = Some(Prompt::Done(format!("Moved to {trash}.")));
@@ -157,7 +161,7 @@ impl Browser {
             }
             _ => {}
         }
-        if view.button(third, "Cancel", "") {
+        if view.button(third, "Cancel", "Leaves your presets as they are.") {
             self.prompt = None;
         }
     }

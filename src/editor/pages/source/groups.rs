@@ -119,6 +119,7 @@ pub fn own_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Gro
 
 pub fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Group> {
     let (table, keyed) = (generator == Generator::Table, !patch.is_on(Fixed.of(source)));
+    let copies = table && patch.count(Unison.of(source)) > 1;
     let shaped = patch.choice::<patch::Shaper>(Shaper.of(source)) != patch::Shaper::Off;
     vec![
         group(
@@ -133,8 +134,7 @@ pub fn common_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<
                 (generator == Generator::Grain, Root),
             ],
         ),
-        // All three, even for one copy, or the row would shift while Unison is being turned.
-        group("Unison", source, [(table, Unison), (table, Detune), (table, Spread)]),
+        group("Unison", source, [(table, Unison), (copies, Detune), (copies, Spread)]),
         group(
             "Phase modulation",
             source,
