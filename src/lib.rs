@@ -19,7 +19,7 @@ mod dsp;
 mod editor;
 mod engine;
 mod formats;
-mod params;
+mod instance;
 mod patch;
 mod plugin;
 mod sound;

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use clap::{Args, value_parser};
 
 use super::patch::PatchArgs;
-use crate::plugin::{STANDALONE, Sequency, Standalone};
+use crate::plugin::standalone::{STANDALONE, Shell, Standalone};
 
 /// The system's own audio interface.
 const NATIVE: &str = cfg_select! {
@@ -101,7 +101,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     ];
     let options =
         options.into_iter().filter_map(|(flag, value)| Some(format!("{flag}={}", value?)));
-    let played = nice_plug::prelude::nice_export_standalone_with_args::<Sequency, _>(
+    let played = nice_plug::prelude::nice_export_standalone_with_args::<Shell, _>(
         ["sequency".into()].into_iter().chain(options),
     );
     ensure!(

@@ -5,8 +5,8 @@ use egui::{Align2, Popup, Rect, Response, Sense, pos2, vec2};
 use super::icons::Icon;
 use super::layout::{self, Cut};
 use super::pages::{Browser, Page};
+use super::theme;
 use super::view::View;
-use super::{theme, window};
 use crate::engine::Event;
 
 pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
@@ -92,7 +92,7 @@ fn zoom(view: &mut View, rect: Rect) {
 
 fn zoom_menu(response: &Response) {
     Popup::menu(response).show(|ui| {
-        for zoom in window::ZOOMS {
+        for zoom in layout::ZOOMS {
             if ui.selectable_label(zoom == ui.zoom_factor(), percent(zoom)).clicked() {
                 ui.set_zoom_factor(zoom);
             }

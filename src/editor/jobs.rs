@@ -9,7 +9,7 @@ use anyhow::{Result, anyhow};
 use crate::formats::audio::Progress;
 use crate::sound::Change;
 
-/// A thread that is waited for when dropped, as the host may then unload our code.
+/// A thread that is waited for when dropped, so that it never outlives its instance.
 pub struct Worker<T>(Option<JoinHandle<Result<T>>>);
 
 impl<T: Send + 'static> Worker<T> {
@@ -19,6 +19,11 @@ impl<T: Send + 'static> Worker<T> {
 
     pub fn is_finished(&self) -> bool {
         self.0.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    /// Leaves the thread to end by itself.
+    pub fn abandon(mut self) {
+        self.0 = None;
     }
 
     pub fn result(mut self) -> Result<T> {
@@ -45,6 +50,12 @@ pub struct Jobs {
     /// Whether the running job has lasted long enough to be worth showing.
     slow: bool,
     started: f64,
+}
+
+impl Drop for Jobs {
+    fn drop(&mut self) {
+        self.running.iter().for_each(|(_, progress, _)| progress.cancel());
+    }
 }
 
 impl Jobs {

@@ -59,10 +59,19 @@ impl Keyboard {
         let lifted = self.held.remove(&holder);
         if let Some((key, velocity)) = note {
             self.held.insert(holder, key);
-            live.send(Event::NoteOn(Note { channel: 0, key, id: None, velocity }));
+            live.send(Event::NoteOn(Note {
+                key,
+                id: Some(Note::OWN_ID),
+                velocity,
+                ..Note::default()
+            }));
         }
         lifted.into_iter().for_each(|key| {
-            live.send(Event::NoteOff(Selector { channel: Some(0), key: Some(key), id: None }))
+            live.send(Event::NoteOff(Selector {
+                channel: Some(0),
+                key: Some(key),
+                id: Some(Note::OWN_ID),
+            }))
         });
     }
 

@@ -1,7 +1,10 @@
 //! Layout by cutting rectangles.
 
-use egui::{Rect, pos2};
+use egui::{Rect, Vec2, pos2, vec2};
 
+pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 760.0);
+pub const MIN_SIZE: Vec2 = vec2(1120.0, 700.0);
+pub const ZOOMS: [f32; 7] = [0.7, 0.85, 1.0, 1.25, 1.5, 1.75, 2.0];
 pub const GAP: f32 = 6.0;
 
 /// Each `cut` takes a piece off, and a gap after it.

@@ -8,7 +8,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::dsp::math::{gain_to_db, lerp};
 use crate::engine::{Event, Snapshot};
-use crate::params::Monitor;
+use crate::instance::Monitor;
 
 const HISTORY: usize = 1 << 14;
 const FFT_SIZE: usize = 4096;
@@ -58,6 +58,10 @@ impl Live {
 
     pub fn send(&mut self, event: Event) {
         self.monitor.send(event);
+    }
+
+    pub fn waits_for_engine(&mut self) -> bool {
+        self.monitor.waits_for_engine()
     }
 
     /// The engine's sample rate, or a likely one until it has run.

@@ -14,8 +14,8 @@ mod layout;
 mod lists;
 mod live;
 mod pages;
-mod resizing;
 mod session;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -26,21 +26,18 @@ mod window;
 use std::sync::Arc;
 
 use egui::{Align2, Event, Key, Modifiers, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
-use nice_plug::context::gui::GuiContext;
 
-pub use window::Window;
+pub use shared::SharedEditor;
+pub use window::{Parent, Size, Window};
 
-use crate::params::{Monitor, Store};
+use crate::instance::{Monitor, Store};
 use crate::sound::library::Library;
 use keyboard::Keyboard;
-use layout::Cut;
+use layout::{Cut, MIN_SIZE};
 use live::Live;
 use pages::{Page, Pages};
 use session::Session;
 use view::View;
-
-pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 760.0);
-pub const MIN_SIZE: Vec2 = vec2(1120.0, 700.0);
 
 struct Editor {
     session: Session,
@@ -48,37 +45,45 @@ struct Editor {
     page: Page,
     pages: Pages,
     keyboard: Keyboard,
-    /// Where the corner is being dragged to.
-    dragged_size: Option<Vec2>,
+    /// In a DAW the computer's keys are the host's.
+    standalone: bool,
+    /// A host may open a new window before it closes the old one.
+    windows: usize,
 }
 
 impl Editor {
-    fn new(store: Arc<Store>, monitor: Monitor, library: Library) -> Self {
+    fn new(store: Arc<Store>, monitor: Monitor, library: Library, standalone: bool) -> Self {
         Self {
             session: Session::new(store),
             live: Live::new(monitor),
             page: Page::Synth,
             pages: Pages::new(library),
             keyboard: Keyboard::default(),
-            dragged_size: None,
+            standalone,
+            windows: 0,
         }
     }
 
-    fn open(&mut self, context: &egui::Context, host: GuiContext) {
+    fn open(&mut self, context: &egui::Context) {
         theme::install(context);
         keep_mesh_memory();
-        self.session.connect(Some(host));
+        self.windows += 1;
         self.live.watch(true);
     }
 
-    fn close(&mut self) {
+    /// Returns whether that was the last window.
+    fn close(&mut self) -> bool {
+        self.windows = self.windows.saturating_sub(1);
         self.keyboard.release_all(&mut self.live);
-        self.session.connect(None);
-        self.live.watch(false);
+        self.pages.camera.stop(&mut self.session);
+        self.session.let_go();
+        self.live.watch(self.windows > 0);
+        self.windows == 0
     }
 
-    fn show(&mut self, ui: &mut Ui) {
-        self.session.begin_frame(ui.ctx());
+    /// Returns the size that the corner is being dragged to.
+    fn show(&mut self, ui: &mut Ui) -> Option<Vec2> {
+        self.session.begin_frame(ui.input(|input| input.time));
         self.live.update(ui.ctx());
         self.pages.update(&mut self.session);
         if !ui.ctx().text_edit_focused() {
@@ -87,7 +92,7 @@ impl Editor {
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         // Only a host that forces a smaller window makes anything scroll.
-        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        let area = ScrollArea::both().auto_shrink(false).show(ui, |ui| {
             let (mut rest, _) = ui.allocate_exact_size(
                 window.size().round().max(MIN_SIZE) - Vec2::splat(0.5),
                 Sense::hover(),
@@ -106,9 +111,10 @@ impl Editor {
             footer::show(&mut view, bottom, &mut self.keyboard);
             files::show(&mut view);
             show_message(&mut view, rest);
-            self.dragged_size = resize_corner(&mut view, window);
+            resize_corner(&mut view, window)
         });
         self.session.end_frame(ui.ctx());
+        area.inner
     }
 
     fn shortcuts(&mut self, ui: &mut Ui) {
@@ -125,7 +131,7 @@ impl Editor {
         ui.input_mut(|input| {
             input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
         });
-        if self.session.is_standalone() {
+        if self.standalone {
             self.keyboard.play_typed_keys(ui, &mut self.live);
         }
     }

@@ -1,36 +1,27 @@
 //! The sound as the editor sees it, and the one way in which the editor changes it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anyhow::Result;
-use nice_plug::context::PluginApi;
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::ParamSetter;
 
 use super::files::Files;
 use super::history::History;
 use super::jobs::Jobs;
 use crate::engine::Content;
 use crate::formats::file;
-use crate::params::{HostParams, Store, lock};
+use crate::instance::{Store, lock};
 use crate::patch::{Id, Patch};
 use crate::sound::{Assets, Destination, Request, Sound};
 
-/// A host may take a moment to hand an edit back. Until then the editor shows what it sent.
-const ECHO_SECONDS: f64 = 0.5;
-
 pub struct Session {
     pub store: Arc<Store>,
-    host: Option<GuiContext>,
     pub patch: Patch,
     pub assets: Arc<Assets>,
     pub content: Arc<Content>,
-    /// Positions that were sent to the host, and when.
-    sent: HashMap<Id, (f32, f64)>,
     /// The parameters in an open gesture, and those of them that were touched in this frame.
     gestures: HashSet<Id>,
     touched: HashSet<Id>,
@@ -44,15 +35,13 @@ pub struct Session {
 
 impl Session {
     pub fn new(store: Arc<Store>) -> Self {
-        let (patch, assets, content) = (store.params.patch(), store.assets(), store.content());
-        let (sent, gestures, touched, history, jobs, files) = Default::default();
+        let (patch, assets, content) = (store.values.patch(), store.assets(), store.content());
+        let (gestures, touched, history, jobs, files) = Default::default();
         Self {
             store,
-            host: None,
             patch,
             assets,
             content,
-            sent,
             gestures,
             touched,
             history,
@@ -64,37 +53,14 @@ impl Session {
         }
     }
 
-    pub fn connect(&mut self, host: Option<GuiContext>) {
-        self.close_gestures();
-        self.sent.clear();
-        self.host = host;
-    }
-
-    pub fn is_standalone(&self) -> bool {
-        self.host.as_ref().is_some_and(|host| host.plugin_api() == PluginApi::Standalone)
-    }
-
-    fn tell_host(&self, tell: impl FnOnce(&HostParams, &ParamSetter)) {
-        if let Some(host) = &self.host {
-            tell(&self.store.params, &host.param_setter());
-        }
-    }
-
-    pub fn begin_frame(&mut self, context: &egui::Context) {
-        self.time = context.input(|input| input.time);
+    /// Catches up with the host, and with loads that have finished.
+    pub fn begin_frame(&mut self, time: f64) {
+        self.time = time;
         let restores = self.store.restores.load(Relaxed);
         if std::mem::replace(&mut self.restores, restores) != restores {
-            (self.history, self.sent) = Default::default();
+            (self.history, self.jobs) = Default::default();
         }
-        self.sent.retain(|&id, &mut (position, time)| {
-            self.store.params.position(id) != position && self.time - time < ECHO_SECONDS
-        });
-        for id in Id::all() {
-            self.patch.set_position(
-                id,
-                self.sent.get(&id).map_or_else(|| self.store.params.position(id), |sent| sent.0),
-            );
-        }
+        Id::all().for_each(|id| self.patch.set_position(id, self.store.values.position(id)));
         (self.assets, self.content) = (self.store.assets(), self.store.content());
         self.message = lock(&self.store.notice).take().or(self.message.take());
         if let Some(result) = self.jobs.poll(self.time) {
@@ -104,52 +70,56 @@ impl Session {
     }
 
     pub fn end_frame(&mut self, context: &egui::Context) {
-        let changed = !self.touched.is_empty() || self.history.open.assets.is_some();
+        let changed = !self.history.open.positions.is_empty() || self.history.open.assets.is_some();
         self.close_gestures();
         if !context.input(|input| input.pointer.primary_down()) {
             self.history.commit(self.time);
         }
         // Controls drawn before an edit have yet to show it.
-        if changed || self.jobs.is_busy() || !self.sent.is_empty() {
+        if changed || self.jobs.is_busy() {
             context.request_repaint_after(Duration::from_millis(25));
         }
+    }
+
+    /// Goes on loading without a window. Returns whether there is more to load.
+    pub fn load_unseen(&mut self) -> bool {
+        self.begin_frame(self.time);
+        self.let_go();
+        self.jobs.is_busy()
+    }
+
+    /// Ends whatever the user has in hand.
+    pub fn let_go(&mut self) {
+        self.touched.clear();
+        self.close_gestures();
+        self.history.commit(self.time);
     }
 
     /// Ends the gestures of parameters that were not touched since the last call.
     fn close_gestures(&mut self) {
         let touched = std::mem::take(&mut self.touched);
-        for id in self.gestures.extract_if(|id| !touched.contains(id)).collect::<Vec<_>>() {
-            self.tell_host(|params, host| params.end_gesture(host, id));
-        }
+        let ended = self.gestures.extract_if(|id| !touched.contains(id));
+        ended.for_each(|id| self.store.edits.let_go(id));
     }
 
     /// Moves a parameter within a gesture that lasts as long as this is called in every frame.
     pub fn drag(&mut self, id: Id, position: f32) {
         self.touched.insert(id);
         if self.gestures.insert(id) {
-            self.tell_host(|params, host| params.begin_gesture(host, id));
+            self.store.edits.grip(id);
         }
+        self.set_position(id, position);
+    }
+
+    /// Moves a parameter, in a gesture of its own unless it is being dragged.
+    pub fn set_position(&mut self, id: Id, position: f32) {
         let before = self.patch.position(id);
         self.patch.set_position(id, position);
         let after = self.patch.position(id);
         if after != before {
-            self.tell_host(|params, host| params.set(host, id, after));
-            // CLAP takes an edit only when the host next calls, and an idle host may never.
-            if self.host.as_ref().is_some_and(|host| host.plugin_api() == PluginApi::Clap) {
-                self.store.params.force(id, after);
-            }
-            self.sent.insert(id, (after, self.time));
+            self.store.edit(id, after);
             self.history.note_position(id, [before, after]);
             self.message = None;
-        }
-    }
-
-    /// Moves a parameter in a gesture of its own.
-    pub fn set_position(&mut self, id: Id, position: f32) {
-        if id.spec().resolve(position).0 != self.patch.position(id) {
-            self.drag(id, position);
-            self.gestures.remove(&id);
-            self.tell_host(|params, host| params.end_gesture(host, id));
         }
     }
 
@@ -160,7 +130,8 @@ impl Session {
 
     pub fn edit_patch<T>(&mut self, edit: impl FnOnce(&mut Patch) -> T) -> T {
         let mut patch = self.patch.clone();
-        let result = edit(&mut patch);
+        let (result, store) = (edit(&mut patch), self.store.clone());
+        let _batch = store.values.batch();
         Id::all().for_each(|id| self.set_position(id, patch.position(id)));
         result
     }
@@ -174,7 +145,7 @@ impl Session {
     }
 
     fn publish(&mut self, assets: Arc<Assets>) {
-        self.store.set_assets(assets.clone());
+        self.store.edit_assets(assets.clone());
         (self.assets, self.content) = (assets, self.store.content());
     }
 
@@ -190,7 +161,8 @@ impl Session {
     pub fn apply(&mut self, change: impl FnOnce(&mut Sound) -> Result<()>) {
         let mut sound = self.sound();
         if self.report(change(&mut sound)) {
-            let found = sound.check_samples();
+            let (found, store) = (sound.check_samples(), self.store.clone());
+            let _batch = store.values.batch();
             self.edit_assets(|assets| *assets = sound.assets);
             self.edit_patch(|patch| *patch = sound.patch);
             self.report(found);
@@ -213,7 +185,8 @@ impl Session {
     pub fn travel(&mut self, back: bool) {
         self.history.commit(self.time);
         let Some(edit) = self.history.travel(back) else { return };
-        let side = usize::from(!back);
+        let (side, store) = (usize::from(!back), self.store.clone());
+        let _batch = store.values.batch();
         edit.positions
             .into_iter()
             .for_each(|(id, positions)| self.set_position(id, positions[side]));

@@ -91,7 +91,7 @@ impl Default for Channel {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Channels {
     channels: [Channel; 16],
     mpe: bool,
@@ -119,6 +119,11 @@ impl Channels {
     /// Returns every controller to rest.
     pub fn clear(&mut self) {
         *self = Self { mpe: self.mpe, bend_range: self.bend_range, ..Self::default() };
+    }
+
+    /// Does on every channel what controller 121 does.
+    pub fn reset(&mut self) {
+        (0..16).rev().for_each(|channel| self.control(channel, 121, 0.0));
     }
 
     fn get(&self, channel: u8) -> &Channel {

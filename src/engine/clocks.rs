@@ -18,6 +18,23 @@ impl Default for Transport {
     }
 }
 
+impl Transport {
+    /// From whatever a host knows. The position counts only while the song plays.
+    pub fn of_host(
+        tempo: Option<f64>,
+        playing: bool,
+        beats: Option<f64>,
+        seconds: Option<f64>,
+    ) -> Self {
+        let tempo =
+            tempo.filter(|tempo| tempo.is_finite()).map_or(120.0, |tempo| tempo.clamp(1.0, 1000.0));
+        let position = beats
+            .or(seconds.map(|seconds| seconds * tempo / 60.0))
+            .zip(seconds.or(beats.map(|beats| beats * 60.0 / tempo)));
+        Self { tempo, position: position.filter(|_| playing) }
+    }
+}
+
 /// The parameters that set an oscillator's speed.
 #[derive(Clone, Copy)]
 pub struct Speed {
@@ -79,8 +96,8 @@ impl Clocks {
             .map_or(patch[speed.rate].into(), |beats| self.transport.tempo / (60.0 * beats))
     }
 
-    pub(super) fn advance(&mut self, patch: &Patch, machine: Machine) {
-        let elapsed = BLOCK as f64 / f64::from(machine.rate);
+    pub(super) fn advance(&mut self, patch: &Patch, machine: Machine, blocks: u64) {
+        let elapsed = blocks as f64 * BLOCK as f64 / f64::from(machine.rate);
         self.move_song(elapsed);
         self.seconds =
             self.transport.position.map_or(self.seconds + elapsed, |position| position.1);

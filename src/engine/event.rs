@@ -12,6 +12,15 @@ pub struct Note {
     pub id: Option<i32>,
     /// From 0 to 1.
     pub velocity: f32,
+    /// In semitones, for as long as it lasts.
+    pub detune: f32,
+    /// Later notes have higher ones. The engine gives it.
+    pub serial: u64,
+}
+
+impl Note {
+    /// The id of notes that no host has sent, such as those of the on-screen keyboard.
+    pub const OWN_ID: i32 = i32::MIN;
 }
 
 /// Picks notes. `None` matches any.
@@ -24,14 +33,10 @@ pub struct Selector {
 
 impl Selector {
     pub fn matches(&self, note: &Note) -> bool {
-        match (self.id, note.id) {
-            (Some(wanted), Some(id)) => wanted == id,
-            (Some(_), None) if self.key.is_none() => false,
-            _ => {
-                self.channel.is_none_or(|channel| channel == note.channel)
-                    && self.key.is_none_or(|key| key == note.key)
-            }
-        }
+        // Some hosts give every note the same id, and some give one only when a note ends.
+        self.id.is_none_or(|wanted| note.id.map_or(self.key.is_some(), |id| id == wanted))
+            && self.channel.is_none_or(|channel| channel == note.channel)
+            && self.key.is_none_or(|key| key == note.key)
     }
 }
 
@@ -52,6 +57,7 @@ pub enum Expression {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
+    /// Even one without velocity is a note.
     NoteOn(Note),
     NoteOff(Selector),
     /// Ends notes with no release.
@@ -94,7 +100,8 @@ impl Event {
         let value = f32::from(second) / 127.0;
         Some(match status >> 4 {
             0x8 => Self::NoteOff(notes),
-            0x9 => Self::NoteOn(Note { channel, key: first, id: None, velocity: value }),
+            0x9 if second == 0 => Self::NoteOff(notes),
+            0x9 => Self::NoteOn(Note { channel, key: first, velocity: value, ..Note::default() }),
             0xa => Self::Expression { notes, kind: Expression::Pressure, value },
             0xb => Self::Controller { channel, number: first, value },
             0xd => Self::Pressure { channel, value: f32::from(first) / 127.0 },
@@ -114,6 +121,8 @@ impl Event {
         let (value, range) = match &mut self {
             Self::NoteOn(note) => {
                 (note.channel, note.key) = (note.channel & 15, note.key & 127);
+                note.detune =
+                    if note.detune.is_nan() { 0.0 } else { note.detune.clamp(-120.0, 120.0) };
                 (&mut note.velocity, (0.0, 1.0))
             }
             Self::Controller { value, .. } | Self::Pressure { value, .. } => (value, (0.0, 1.0)),

@@ -13,6 +13,7 @@ mod clocks;
 pub mod content;
 mod event;
 mod layer;
+mod ledger;
 mod modulation;
 mod notes;
 mod rig;
@@ -26,17 +27,19 @@ use std::sync::{Arc, LazyLock};
 pub use clocks::Transport;
 pub use content::Content;
 pub use event::{Event, Expression, Note, Selector};
+pub use notes::voice_limit;
 pub use snapshot::{Playhead, Snapshot};
 pub use voice::key_pitch;
 
 use crate::dsp::simd::Level;
 use crate::dsp::{BLOCK, Frame, blep, gate, halfband, sinc};
-use crate::patch::{Env, Id, Master, Patch, Src, VoiceMode};
+use crate::patch::{Env, Id, Master, Patch, Slot, Src, VoiceMode};
 use crate::wavetable::bank::BANK;
 use blend::Workbench;
 use bus::Bus;
 use clocks::Clocks;
 use layer::{Layer, Shared};
+use ledger::Ledger;
 use modulation::Matrix;
 use notes::Keyboard;
 use rig::Rig;
@@ -68,6 +71,9 @@ pub struct Engine {
     matrix: Matrix,
     clocks: Clocks,
     keyboard: Keyboard,
+    ledger: Ledger,
+    /// How many voices there were when the ledger was last closed, unless an event has come since.
+    voices_told: Option<usize>,
     /// The voices, and while a switch is being crossfaded their copies on the old rig.
     layers: [Layer; 2],
     workbench: Box<Workbench>,
@@ -78,7 +84,28 @@ pub struct Engine {
     cursor: usize,
 }
 
+/// Samples from the last note-off to silence.
+pub fn tail(patch: &Patch, content: &Arc<Content>, rate: f32, tempo: f64) -> u32 {
+    let (machine, mut clocks) = (Machine { level: Level::baseline(), rate }, Clocks::default());
+    clocks.set_transport(Transport { tempo, position: None }, machine, 0);
+    tail_in(&bus::Context { patch, content, clocks: &clocks, machine }, false)
+}
+
+fn tail_in(context: &bus::Context, host_moves_release: bool) -> u32 {
+    let (patch, release) = (context.patch, Env::Release.of(0));
+    let is_routed = |slot| patch.route(slot).is_some_and(|(_, target)| target == release);
+    let release_ms = match host_moves_release || (0..Slot::COPIES).any(is_routed) {
+        true => release.spec().max as f32,
+        false => patch[release],
+    };
+    ((context.machine.samples(release_ms + 2.0) + bus::tail(context)) as u32)
+        .saturating_add(Layer::RING_OUT_BLOCKS * BLOCK as u32)
+}
+
 impl Engine {
+    /// This many notes may start between two calls of [`Self::ended_notes`], and none goes untold.
+    pub const UNTOLD_NOTES: usize = Ledger::CAPACITY / 4;
+
     pub fn new(machine: Machine, patch: &Patch, content: Arc<Content>) -> Self {
         LazyLock::force(&BANK);
         LazyLock::force(&crate::patch::TARGETS);
@@ -95,6 +122,8 @@ impl Engine {
             matrix: Matrix::default(),
             clocks: Clocks::default(),
             keyboard: Keyboard::default(),
+            ledger: Ledger::default(),
+            voices_told: None,
             layers: std::array::from_fn(|_| Layer::new(machine, content.clone())),
             workbench: Box::default(),
             bus: Bus::new(machine),
@@ -106,23 +135,24 @@ impl Engine {
         engine
     }
 
-    /// Stops all sound at once and returns to the state of a new engine.
+    /// Stops all sound at once. Only the channels' volume, pan and bend range tell it from a new engine.
     pub fn reset(&mut self) {
         self.layers.iter_mut().for_each(Layer::clear);
-        self.keyboard.clear();
+        self.keyboard.reset();
+        self.voices_told = None;
         self.bus.sleep();
         (self.clocks, self.input, self.cursor) = (Clocks::default(), [[0.0; BLOCK]; 2], 0);
         self.matrix.clear();
         self.rig_in_doubt = true;
     }
 
-    pub fn rate(&self) -> f32 {
-        self.machine.rate
+    /// Goes on with the MIDI controllers of an engine that ran at another rate.
+    pub fn take_channels(&mut self, old: &Self) {
+        self.keyboard.channels = old.keyboard.channels.clone();
     }
 
-    /// How many notes can sound at once.
-    pub fn voice_limit(&self) -> usize {
-        notes::voice_limit(self.patch())
+    pub fn rate(&self) -> f32 {
+        self.machine.rate
     }
 
     /// Whether the side-chain makes any difference.
@@ -161,7 +191,15 @@ impl Engine {
     }
 
     /// Acts on an event at the next sample.
-    pub fn handle(&mut self, event: Event) {
+    pub fn handle(&mut self, mut event: Event) {
+        self.voices_told = None;
+        if let Event::NoteOn(note) = &mut event {
+            if self.ledger.is_full() {
+                self.ended_notes(drop);
+                self.voices_told = None;
+            }
+            self.ledger.enter(note);
+        }
         if self.layers[0].voices.is_empty() || self.cursor == 0 {
             self.update_switches();
         }
@@ -207,6 +245,20 @@ impl Engine {
         }
     }
 
+    /// Lets samples go by at little cost, if the engine is idle.
+    pub fn sleep_through(&mut self, samples: u64) {
+        if !self.is_idle() {
+            return;
+        }
+        let [left, right] = &mut [[0.0; BLOCK]; 2];
+        // A block is played at each end, so that both stand on the grid.
+        let first = samples.min((BLOCK - self.cursor) as u64);
+        let (blocks, last) = ((samples - first) / BLOCK as u64, (samples - first) % BLOCK as u64);
+        self.process([&mut left[..first as usize], right], &[]);
+        self.clocks.advance(&self.live, self.machine, blocks);
+        self.process([&mut left[..last as usize], right], &[]);
+    }
+
     /// Whether all sound has died away.
     pub fn is_idle(&self) -> bool {
         self.bus.is_asleep() && self.layers.iter().all(Layer::is_silent)
@@ -214,22 +266,25 @@ impl Engine {
 
     /// Samples from the last note-off to silence.
     pub fn tail(&self) -> u32 {
-        let (patch, release) = (self.controls.target(), Env::Release.of(0));
-        let release_ms =
-            if self.matrix.moves(release) { release.spec().max as f32 } else { patch[release] };
         let context = bus::Context {
-            patch,
+            patch: self.controls.target(),
             content: &self.content,
             clocks: &self.clocks,
             machine: self.machine,
         };
-        (self.machine.samples(release_ms + 2.0) + self.bus.tail(&context)) as u32
-            + Layer::RING_OUT_BLOCKS * BLOCK as u32
+        tail_in(&context, self.matrix.host_moves(Env::Release.of(0)))
     }
 
-    /// Hands over the notes that have stopped sounding since the last call.
-    pub fn ended_notes(&mut self) -> impl Iterator<Item = Note> {
-        self.layers[0].voices.ended.drain(..)
+    /// Hands over each note that has ended since the last call. In mono a key that is down has
+    /// not, as the voice may return to it.
+    pub fn ended_notes(&mut self, tell: impl FnMut(Note)) {
+        let voices = &self.layers[0].voices;
+        let count = voices.slots().len();
+        if self.voices_told.replace(count) != Some(count) {
+            let mono = self.patch().choice::<VoiceMode>(Master::VoiceMode) != VoiceMode::Poly;
+            let waiting = self.keyboard.held.iter().filter(|_| mono);
+            self.ledger.close(voices.iter().map(|voice| &voice.note).chain(waiting), tell);
+        }
     }
 
     /// Takes over changed switches. In silence the continuous controls jump too.
@@ -259,7 +314,7 @@ impl Engine {
         self.update_switches();
         self.rig_in_doubt |= self.controls.advance(&mut self.live);
         self.update_rig();
-        self.clocks.advance(&self.live, self.machine);
+        self.clocks.advance(&self.live, self.machine, 1);
         if !self.is_idle() {
             self.layers.iter_mut().for_each(|layer| layer.begin_block(&self.input[0]));
         }

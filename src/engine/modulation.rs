@@ -88,9 +88,14 @@ impl Matrix {
         !std::mem::replace(&mut self.per_voice[target.index()], true)
     }
 
+    /// Whether a host has modulated a parameter for single notes.
+    pub fn host_moves(&self, id: Id) -> bool {
+        self.per_voice[id.index()]
+    }
+
     /// Whether anything modulates a parameter.
     pub fn moves(&self, id: Id) -> bool {
-        self.per_voice[id.index()] || self.routes.iter().any(|route| route.target == id)
+        self.host_moves(id) || self.routes.iter().any(|route| route.target == id)
     }
 
     #[inline(always)]

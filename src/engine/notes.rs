@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::channels::{Channels, Expressions};
 use super::voice::{Pool, Voice, key_pitch};
-use super::{Content, Event, Note, Selector};
+use super::{Content, Event, Note};
 use crate::patch::{Master, Patch, VoiceMode};
 
 pub fn voice_limit(patch: &Patch) -> usize {
@@ -28,8 +28,9 @@ pub struct Keyboard {
 }
 
 impl Keyboard {
-    pub fn clear(&mut self) {
-        self.channels.clear();
+    /// Lifts every key and pedal, and centres the wheels.
+    pub fn reset(&mut self) {
+        self.channels.reset();
         *self = Self { channels: std::mem::take(&mut self.channels), ..Self::default() };
     }
 
@@ -51,10 +52,6 @@ impl Keyboard {
     ) -> bool {
         let Some(event) = event.sanitised() else { return false };
         match event {
-            Event::NoteOn(note) if note.velocity == 0.0 => {
-                let notes = Selector { channel: Some(note.channel), key: Some(note.key), id: None };
-                return self.handle(Event::NoteOff(notes), voices, patch, content);
-            }
             Event::NoteOn(note) => self.press(note, voices, patch, content),
             Event::NoteOff(notes) => {
                 self.lift(|_, note| notes.matches(note), voices, patch, content)
@@ -103,7 +100,8 @@ impl Keyboard {
             }
             Event::Panic => {
                 self.choke(|_, _| true, voices);
-                self.clear();
+                self.channels.clear();
+                self.reset();
                 return true;
             }
         }
@@ -112,7 +110,7 @@ impl Keyboard {
 
     fn press(&mut self, note: Note, voices: &mut Pool, patch: &Patch, content: &Content) {
         if key_pitch(note.key, patch, content).is_none() {
-            return voices.report_ended(note);
+            return;
         }
         if self.held.is_full() {
             self.held.remove(0);
@@ -134,8 +132,7 @@ impl Keyboard {
         if let Some(voice) =
             voices.newest_mut().filter(|voice| mode == VoiceMode::Legato && voice.key_down)
         {
-            let replaced = voice.slide_to(note, glide, own);
-            return voices.report_ended(replaced);
+            return voice.slide_to(note, glide, own);
         }
         voices.make_room(voice_limit(patch));
         self.count += 1;

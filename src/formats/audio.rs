@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use symphonia::core::errors::Error;
@@ -19,17 +19,27 @@ pub const RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
 /// Bounds the memory: 40 minutes at 192 kHz.
 const MAX_FRAMES: usize = 40 * 60 * 192_000;
 
-/// How much of a long job is done, for another thread to show.
+/// How much of a long job is done, for another thread to show, and that thread's way to stop it.
 #[derive(Default)]
-pub struct Progress(AtomicU32);
+pub struct Progress {
+    part: AtomicU32,
+    cancelled: AtomicBool,
+}
 
 impl Progress {
-    pub fn set(&self, part: f32) {
-        self.0.store(part.to_bits(), Relaxed);
+    /// Fails once the job is cancelled.
+    pub fn set(&self, part: f32) -> Result<()> {
+        self.part.store(part.to_bits(), Relaxed);
+        ensure!(!self.cancelled.load(Relaxed), "it was cancelled");
+        Ok(())
     }
 
     pub fn get(&self) -> f32 {
-        f32::from_bits(self.0.load(Relaxed))
+        f32::from_bits(self.part.load(Relaxed))
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
     }
 }
 
@@ -162,7 +172,7 @@ pub(super) fn decode_other(bytes: &Encoded, progress: &Progress) -> Result<Audio
                 channel.extend(interleaved.iter().skip(index % count).step_by(count));
             }
             check_length(channels[0].len(), rate)?;
-            progress.set(channels[0].len() as f32 / declared.max(1) as f32);
+            progress.set(channels[0].len() as f32 / declared.max(1) as f32)?;
         }
         ensure!(
             !lossless || channels.first().map_or(0, Vec::len) + 8 >= declared,

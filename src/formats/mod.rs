@@ -10,6 +10,7 @@ pub mod picture;
 pub mod preset;
 mod riff;
 pub mod scala;
+pub mod state;
 pub mod text;
 pub mod trace;
 pub mod wavetable;

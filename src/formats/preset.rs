@@ -12,6 +12,22 @@ pub const VERSION: u64 = 1;
 pub const MAX_BYTES: u64 = 256 * super::file::MB;
 pub const EXTENSION: &str = "sequency";
 
+/// The error for a document in a later format than ours.
+#[derive(Debug)]
+pub struct Newer(u64);
+
+impl std::fmt::Display for Newer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(
+            formatter,
+            "it was saved by a newer version of Sequency, in format {}; this version reads up to format {VERSION}",
+            self.0
+        )
+    }
+}
+
+impl std::error::Error for Newer {}
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -169,10 +185,7 @@ impl Document {
             .format_version
             .filter(|&version| version > 0);
         let version = version.context("it is not a Sequency preset: it has no format_version")?;
-        ensure!(
-            version <= VERSION,
-            "it was saved by a newer version of Sequency, in format {version}; this version reads up to format {VERSION}"
-        );
+        ensure!(version <= VERSION, Newer(version));
         serde_json::from_str(text).map_err(damaged)
     }
 

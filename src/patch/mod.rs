@@ -53,7 +53,7 @@ static SPECS: LazyLock<Vec<Spec>> = LazyLock::new(|| {
     specs
 });
 
-/// A parameter's place in the list. It may change between releases; `spec().id` does not.
+/// A parameter's place in the list. Some hosts store automation by it, so it is permanent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u16);
 
@@ -214,7 +214,9 @@ mod tests {
                     "{}",
                     spec.id
                 );
-                assert_eq!(spec.position(spec.shortest_value(position)), position, "{}", spec.id);
+                let stored = spec.shortest_value(position);
+                assert!((spec.min..=spec.max).contains(&stored), "{}", spec.id);
+                assert_eq!(spec.position(stored), position, "{}", spec.id);
             }
         }
     }

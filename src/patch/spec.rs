@@ -147,6 +147,11 @@ pub fn list<'a>(
     spec(id, label, Kind::Choice(options), range, Unit::None, help).growing()
 }
 
+/// `value` with ever more decimals.
+fn roundings(value: f64) -> impl Iterator<Item = f64> {
+    (0..12).map(move |decimals| (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0)
+}
+
 impl Spec {
     /// Gives hosts a longer name than the label.
     pub(super) fn named(self, name: &str) -> Self {
@@ -217,8 +222,17 @@ impl Spec {
     /// The value with the fewest decimals that leads back to exactly `position`.
     pub fn shortest_value(&self, position: f32) -> f64 {
         let exact = self.value(position);
-        let rounded =
-            |decimals: i32| (exact * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0;
-        (0..12).map(rounded).find(|&value| self.position(value) == position).unwrap_or(exact)
+        roundings(exact)
+            .find(|value| {
+                (self.min..=self.max).contains(value) && self.position(*value) == position
+            })
+            .unwrap_or(exact.clamp(self.min, self.max))
+    }
+
+    /// The end of the range that `value` is a rounding of. Format 1 stored 0 for a lowest 0.01.
+    pub fn rounded_end(&self, value: f64) -> Option<f64> {
+        let beyond = !(self.min..=self.max).contains(&value);
+        let end = value.clamp(self.min, self.max);
+        (beyond && roundings(end).any(|rounded| rounded == value)).then_some(end)
     }
 }

@@ -84,10 +84,9 @@ impl Sound {
         let mut patch = Patch::default();
         for (id, value) in params {
             let id = super::parameter(&id)?;
-            patch.set(
-                id,
-                id.spec().parse(&value.as_str().map_or_else(|| value.to_string(), String::from))?,
-            );
+            let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+            let end = value.as_f64().and_then(|number| id.spec().rounded_end(number));
+            patch.set(id, end.map_or_else(|| id.spec().parse(&text), Ok)?);
         }
         ensure!(body.len() <= Registers::MAX && body.iter().all(is_sane), "its body is damaged");
         let impulse = reverb.map(|reverb| {

@@ -144,7 +144,7 @@ impl Request {
             Destination::Scale | Destination::Mapping => self.read_tuning(name),
             Destination::Preset => {
                 let preset = Sound::open(path)?;
-                change(move |sound| *sound = preset)
+                change(move |sound| sound.replace(preset))
             }
         }
     }

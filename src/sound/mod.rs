@@ -113,6 +113,14 @@ impl Sound {
         request.read(&Progress::default())?(self)
     }
 
+    /// Becomes `preset`, but for the settings that describe the player's keyboard.
+    pub(crate) fn replace(&mut self, mut preset: Self) {
+        [Master::Mpe, Master::MidiMap]
+            .into_iter()
+            .for_each(|id| preset.patch.copy(&self.patch, id.into()));
+        *self = preset;
+    }
+
     /// Routes hue to the size of the grains, saturation to their window and lightness to their
     /// overlap, in each granular source. If there is none, A becomes one.
     pub(crate) fn route_colour(&mut self) -> Result<()> {

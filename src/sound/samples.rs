@@ -31,10 +31,10 @@ static DECODED: Cache<Decoded> = Cache::new();
 
 fn decode(bytes: Vec<u8>, progress: &Progress) -> Result<(Digest, Arc<Decoded>)> {
     let (digest, file): (Digest, _) = (Sha256::digest(&bytes).into(), Encoded(Arc::new(bytes)));
-    progress.set(0.1);
+    progress.set(0.1)?;
     let decoded = DECODED.get_or_build(digest, || {
         let recording = audio::decode(&file, progress)?;
-        progress.set(0.9);
+        progress.set(0.9)?;
         let file = Some(file).filter(|file| file.0.len() <= EMBED_FILE_BYTES);
         Ok(Decoded {
             sample: Arc::new(Sample::new(recording.audio)),

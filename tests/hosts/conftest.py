@@ -5,18 +5,36 @@ import subprocess
 import time
 from pathlib import Path
 
+import mido
 import numpy as np
 import pytest
 
 VST3 = str(Path(os.environ["SEQUENCY_BUNDLES"]) / "Sequency.vst3")
 PROGRAM = os.environ["SEQUENCY_PROGRAM"]
 RATE = 48000
+FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 
 def read_wav(path, dtype="<f4"):
     """The two channels of a WAV file."""
     data = Path(path).read_bytes()
     return np.frombuffer(data[data.index(b"data") + 8 :], dtype).reshape(-1, 2).T
+
+
+def render(tmp_path, song, *options):
+    """What `sequency render` makes of a MIDI file."""
+    subprocess.run([PROGRAM, "render", song, "-o", tmp_path / "out.wav", *options], check=True)
+    return read_wav(tmp_path / "out.wav")
+
+
+def write_song(path, events):
+    """A tick is a sample at 120 beats a minute."""
+    track, last = mido.MidiTrack(), 0
+    for time, *message in events:
+        track.append(mido.Message.from_bytes(message, time=time - last))
+        last = time
+    mido.MidiFile(ticks_per_beat=RATE // 2, tracks=[track]).save(path)
+    return path
 
 
 def strongest_hz(samples):

@@ -3,7 +3,6 @@
 import json
 import random
 import struct
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,9 +10,8 @@ import mido
 import minihost
 import numpy as np
 import pytest
-from conftest import PROGRAM, RATE, VST3, read_wav, strongest_hz
+from conftest import FIXTURES, RATE, VST3, read_wav, render, strongest_hz, write_song
 
-FIXTURES = Path(__file__).parent.parent / "fixtures"
 PHRASE = [
     (37, 0x90, 48, 127),
     (5000, 0x90, 67, 80),
@@ -46,22 +44,6 @@ def play(plugin, events, length, block=512, automation=()):
         plugin.process_auto(np.zeros_like(part), part, *(points.get(index, []) for points in due))
         output[:, start : start + block] = part
     return output
-
-
-def render(tmp_path, song, *options):
-    """What `sequency render` makes of a MIDI file."""
-    subprocess.run([PROGRAM, "render", song, "-o", tmp_path / "out.wav", *options], check=True)
-    return read_wav(tmp_path / "out.wav")
-
-
-def write_song(path, events):
-    """A tick is a sample at 120 beats a minute."""
-    track, last = mido.MidiTrack(), 0
-    for time, *message in events:
-        track.append(mido.Message.from_bytes(message, time=time - last))
-        last = time
-    mido.MidiFile(ticks_per_beat=RATE // 2, tracks=[track]).save(path)
-    return path
 
 
 def difference_db(expected, actual):

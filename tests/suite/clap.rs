@@ -11,19 +11,19 @@ use clack_host::prelude::*;
 use crate::support::clap::*;
 use crate::support::*;
 
-fn host(settings: &str) -> Host {
+pub fn host(settings: &str) -> Host {
     let mut host = Host::new(&built(), RATE);
     host.load_sound(&sine(settings));
     host
 }
 
-fn note(key: u16, id: u32) -> NoteOnEvent {
+pub fn note(key: u16, id: u32) -> NoteOnEvent {
     NoteOnEvent::new(0, Pckn::new(0u16, 0u16, key, id), 1.0)
 }
 
-const RICH: &str = "a_table=vowels a_unison=3 a_mode=swept b_on=on b_engine=string filter_on=on filter_cutoff=1234.5 filter_env=19 lp_on=on reverb_on=on mod1_source=lfo1 mod1_target=fine mod1_amount=7";
+pub const RICH: &str = "a_table=vowels a_unison=3 a_mode=swept b_on=on b_engine=string filter_on=on filter_cutoff=1234.5 filter_env=19 lp_on=on reverb_on=on mod1_source=lfo1 mod1_target=fine mod1_amount=7";
 
-fn phrase() -> Vec<(f64, Step)> {
+pub fn phrase() -> Vec<(f64, Step)> {
     vec![
         (0.001, on(48)),
         (0.1103, on(67)),
@@ -135,7 +135,7 @@ fn state_has_a_format_version_and_stores_choices_by_id() {
 }
 
 #[test]
-fn damaged_or_newer_state_changes_nothing() {
+fn damaged_state_changes_nothing() {
     let mut host = host("transpose=3");
     let (state, good) = (host.save(), preset_text(&sound("gain=-7 pan=20")));
     let bad = [
@@ -144,10 +144,9 @@ fn damaged_or_newer_state_changes_nothing() {
         Vec::new(),
         state_of(&good[..good.len() / 2]),
         state_of(&good.replace("20", "2000")),
-        state_of(&good.replace("\"format_version\": 1", "\"format_version\": 99")),
     ];
     for bytes in bad {
-        host.load(&bytes);
+        assert!(!host.load(&bytes));
         assert_eq!(host.save(), state);
     }
     assert_near(host.play(&[(0.0, on(66))], 0.3, 512).hz(0.05, 0.3), 440.0, 0.01, "the sound");

@@ -1,63 +1,50 @@
 //! Seeded abuse of the CLAP plugin, with every allocation on the audio thread counted.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use clack_host::events::event_types::*;
 use clack_host::prelude::*;
 
+use crate::allocator::{held, without_allocating};
 use crate::support::clap::*;
 use crate::support::*;
 
-thread_local! {
-    /// This thread's calls to the allocator, and the bytes it holds.
-    static CALLS: Cell<u64> = const { Cell::new(0) };
-    static HELD: Cell<isize> = const { Cell::new(0) };
-    static MOST_HELD: Cell<isize> = const { Cell::new(0) };
+pub const INSTANCES: u64 = 4;
+
+/// How much audio each instance plays.
+pub fn seconds() -> f64 {
+    std::env::var("SEQUENCY_STRESS_SECONDS").map_or(8.0, |seconds| seconds.parse().unwrap())
 }
 
-struct Counting;
-
-fn count(bytes: isize) {
-    CALLS.set(CALLS.get() + 1);
-    HELD.set(HELD.get() + bytes);
-    MOST_HELD.set(MOST_HELD.get().max(HELD.get()));
+/// Random settings soon cost several cores, so a long run keeps to the factory's between storms.
+pub fn is_storm(played: f64) -> bool {
+    played < 8.0 || played % 60.0 < 1.0
 }
 
-// SAFETY: every call goes on to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size() as isize);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
+pub fn random_rate(dice: &mut Dice) -> f64 {
+    [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 384_000.0][dice.below(6)]
+}
 
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        count(layout.size() as isize);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc_zeroed(layout) }
-    }
+pub fn random_len(dice: &mut Dice) -> usize {
+    [0, 1, 64, 8192, dice.below(100), dice.below(600), dice.below(2000)][dice.below(7)]
+}
 
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        count(-(layout.size() as isize));
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.dealloc(pointer, layout) }
+pub fn random_midi(dice: &mut Dice) -> [u8; 3] {
+    let [channel, key, byte] = [3, 128, 128].map(|limit| dice.below(limit) as u8);
+    match dice.below(3) {
+        0 => [0x90 | channel, key, byte],
+        1 => [[0x80, 0xa0, 0xb0, 0xb0, 0xd0, 0xe0][dice.below(6)] | channel, key, byte],
+        _ => [0xb0 | channel, [1, 64, 66, 123][dice.below(4)], byte],
     }
 }
 
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-/// The most that `work` holds at once, in bytes.
-pub fn peak_memory(work: impl FnOnce()) -> isize {
-    let before = HELD.get();
-    MOST_HELD.set(before);
-    work();
-    MOST_HELD.get() - before
+/// Lifts every pedal and key.
+pub fn lift_all() -> Vec<(f64, Step)> {
+    let lift =
+        |channel| [cc(64, 0), cc(66, 0), cc(123, 0)].map(|step| (0.0, step.channel(channel)));
+    (0..16).flat_map(lift).collect()
 }
 
 /// Factory sounds, and one with every kind of file in it.
-fn states() -> Vec<Vec<u8>> {
+pub fn states() -> Vec<Vec<u8>> {
     let stereo = Wav::stereo(&tone(200.0, 96_000.0, 0.3), &Dice(1).noise(28_800), 96_000).bytes();
     let files = [
         ("a", Wav::table(Dice(2).noise(600), 200).bytes()),
@@ -89,24 +76,13 @@ fn random_events(
     for time in times {
         let channel = dice.below(3) as u8;
         let key = dice.below(128) as u8;
-        let byte = dice.below(128) as u8;
         let note = Pckn::new(0u16, u16::from(channel), u16::from(key), dice.below(8) as u32);
         let (id, max) = parameters[dice.below(parameters.len())];
         let value = [0.0, 1.0, dice.unit(), dice.unit()][dice.below(4)] * max;
         match dice.below(16) {
             0 | 1 => events.push(&NoteOnEvent::new(time, note, dice.unit())),
-            2 => events.push(&MidiEvent::new(time, 0, [0x90 | channel, key, byte])),
-            3 => events.push(&NoteOffEvent::new(time, note, 0.0)),
-            4 => events.push(&MidiEvent::new(
-                time,
-                0,
-                [[0xa0, 0xb0, 0xb0, 0xd0, 0xe0][dice.below(5)] | channel, key, byte],
-            )),
-            5 => events.push(&MidiEvent::new(
-                time,
-                0,
-                [0xb0 | channel, [1, 64, 66, 123][dice.below(4)], byte],
-            )),
+            2..=4 => events.push(&MidiEvent::new(time, 0, random_midi(dice))),
+            5 => events.push(&NoteOffEvent::new(time, note, 0.0)),
             6 => events.push(&NoteExpressionEvent::new(
                 time,
                 note,
@@ -131,7 +107,7 @@ fn held_at_rest(host: &mut Host) -> isize {
         host.load_sound(&sound(""));
         host.play(&[(0.0, on(60)), (0.01, off(60))], 0.2, 512);
     }
-    HELD.get()
+    held()
 }
 
 /// Abuses one instance for about `seconds` of audio. Returns how many more bytes it then holds.
@@ -146,17 +122,12 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
     let (mut played, held_at_first) = (0.0, held_at_rest(&mut host));
     while played < seconds {
         match dice.below(200) {
-            0 => host.activate(
-                [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 384_000.0][dice.below(6)],
-            ),
+            0 => host.activate(random_rate(&mut dice)),
             1..=3 => assert!(host.load(&states[dice.below(states.len())])),
             _ => host.instance.call_on_main_thread_callback(),
         }
-        let len =
-            [0, 1, 64, 8192, dice.below(100), dice.below(600), dice.below(2000)][dice.below(7)];
+        let (len, storm) = (random_len(&mut dice), is_storm(played));
         events.clear();
-        // Random settings soon cost several cores, so a long run keeps to the factory's between storms.
-        let storm = played < 8.0 || played % 60.0 < 1.0;
         if storm || dice.below(8) == 0 {
             random_events(&mut dice, if storm { &parameters } else { &macros }, len, &mut events);
         }
@@ -166,26 +137,20 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
         buffers[2][..len].copy_from_slice(&dice.noise(len));
         let [left, right, input_left, input_right] =
             buffers.each_mut().map(|buffer| &mut buffer[..len]);
-        let calls = CALLS.get();
-        if dice.below(300) == 0 {
-            host.audio().inner.reset();
-        }
-        host.audio().process(&events, Some([input_left, input_right]), [left, right]);
-        // A panic allocates too, so this also sees one that the plugin has caught.
-        assert_eq!(CALLS.get(), calls, "seed {seed} allocated after {played} s");
+        without_allocating(|| {
+            if dice.below(300) == 0 {
+                host.audio().inner.reset();
+            }
+            host.audio().process(&events, Some([input_left, input_right]), [left, right]);
+        });
         // 128 voices at full gain through two resonances could reach this.
         assert_below(peak(left).max(peak(right)), 1e5, (seed, played));
         played += len as f64 / host.audio().rate;
     }
 
     host.load_sound(&sound(""));
-    let lift: Vec<_> = (0..16)
-        .flat_map(|channel| {
-            [cc(64, 0), cc(66, 0), cc(123, 0)].map(|step| (0.0, step.channel(channel)))
-        })
-        .collect();
     assert_eq!(
-        peak(host.play(&lift, 0.6, 8192).part(0.5, 0.6)),
+        peak(host.play(&lift_all(), 0.6, 8192).part(0.5, 0.6)),
         0.0,
         "seed {seed} left a note sounding"
     );
@@ -194,15 +159,14 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
 
 #[test]
 fn instances_on_several_threads_survive_abuse_without_allocating() {
-    let seconds =
-        std::env::var("SEQUENCY_STRESS_SECONDS").map_or(8.0, |seconds| seconds.parse().unwrap());
-    let states = &states();
+    let (seconds, states) = (seconds(), &states());
     // Instances share samples, so one thread may free what another took, and only the sum counts.
     let growth: isize = std::thread::scope(|scope| {
-        let threads = [1, 2, 3, 4].map(|seed| scope.spawn(move || abuse(seed, seconds, states)));
+        let threads = (1..=INSTANCES).map(|seed| scope.spawn(move || abuse(seed, seconds, states)));
+        let threads: Vec<_> = threads.collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).sum()
     });
-    println!("{growth} more bytes are held after {} s of audio", 4.0 * seconds);
+    println!("{growth} more bytes are held after {} s of audio", INSTANCES as f64 * seconds);
     // An instance may keep the last impulse response that it played.
     assert_below(growth as f64, 4e6, "bytes");
 }
@@ -216,7 +180,7 @@ fn memory_does_not_grow_with_the_length_of_play() {
             host.load(state);
             host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
         }
-        HELD.get()
+        held()
     };
     let held = [(); 6].map(|()| round());
     assert!(held[5] <= held[2], "{held:?}");

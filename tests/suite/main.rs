@@ -1,12 +1,16 @@
-//! Tests of the whole instrument, through its Rust API, its command line and a CLAP host.
+//! Tests of the whole instrument, through its Rust API, its command line, and hosts for both formats.
 //!
 //! Tests marked `ignore` read files from outside the project; see `support::outside`.
 
 mod support;
 
+mod allocator;
 mod bus;
 mod clap;
+mod clap_protocol;
 mod cli;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod effects;
 mod endurance;
 mod expression;
@@ -25,3 +29,4 @@ mod strings;
 mod switching;
 mod tables;
 mod tuning;
+mod vst3;

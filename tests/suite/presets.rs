@@ -33,6 +33,22 @@ fn every_parameter_survives_a_preset_exactly() {
 }
 
 #[test]
+fn a_released_preset_with_every_knob_at_its_lowest_opens() {
+    let params: Vec<serde_json::Value> =
+        serde_json::from_str(&Folder::new().run("params --json")).unwrap();
+    let read = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let released = std::fs::read_to_string(fixture("format-1-lowest.sequency")).unwrap();
+    let (before, after) = (read(&released), read(&preset_text(&open(&released))));
+    assert_eq!(before["params"]["lfo1_rate"], 0);
+    for param in &params {
+        let id = param["id"].as_str().unwrap();
+        if before["params"][id].is_number() {
+            assert_eq!(after["params"][id].as_f64(), param["min"].as_f64(), "{id}");
+        }
+    }
+}
+
+#[test]
 fn a_preset_reads_the_same_after_notepad() {
     let text = "{ \"format_version\": 1,\n \"description\": \"Grüße ♪\",\n \"params\": { \"a_table\": \"horn\", \"filter_on\": true, \"filter_cutoff\": \"1.2 kHz\", \"lp_slope\": 24 } }\n";
     let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
@@ -117,9 +133,6 @@ fn random_and_mutated_sounds_are_playable_and_repeatable() {
 /// The files in `fixtures` were written by the release that defined format 1. Never regenerate them.
 #[test]
 fn format_1_still_opens_and_sounds_as_it_did() {
-    let fixture = |name: &str| {
-        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
-    };
     let expected = read_wav(&fixture("format-1.wav"));
     let script = [(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))];
     let mut host = Host::new(&built(), RATE);

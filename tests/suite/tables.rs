@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::endurance::peak_memory;
+use crate::allocator::peak_memory;
 use crate::support::*;
 
 /// Frames that fade from the first harmonic to the third.

@@ -19,6 +19,7 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
     }
     if cfg!(target_os = "linux") {
         command("shellcheck", ".ci/run").run()?;
+        command("luacheck", "--quiet tests/hosts").run()?;
     }
     cargo("check --workspace --locked").run()?;
     cargo("clippy --workspace --all-targets --locked -- --deny warnings").run()?;
@@ -33,6 +34,7 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
     };
     with_paths(cargo("test --release --locked")).run()?;
     // Alone, so that no other test has already built what the audio thread might build lazily.
+    // The VST3's stress test has a process of its own anyway.
     cargo("test --release --locked --test suite instances_on_several_threads")
         .env("SEQUENCY_STRESS_SECONDS", "2")
         .run()?;

@@ -2,8 +2,8 @@
 
 mod device;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -12,9 +12,12 @@ pub use device::open;
 use super::jobs::Worker;
 use super::session::Session;
 use crate::formats::picture;
+use crate::instance::{Store, lock};
 
 /// A camera takes this many frames to find its exposure.
 const WARM_UP_FRAMES: usize = 8;
+/// How long an instance that is being removed waits for the device to close.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 pub enum Frame {
     /// Y, U, Y, V for each two pixels, in the range of BT.601.
@@ -50,18 +53,13 @@ impl Frame {
 
 #[derive(Default)]
 pub struct Camera {
-    /// The stop comes first, as dropping the worker waits for it.
-    running: Option<(Stop, Worker<()>)>,
+    running: Option<(Outlet, Worker<()>)>,
+    /// Stopped, but perhaps still waiting for the device.
+    stopping: Vec<Worker<()>>,
 }
 
-/// Tells the worker to stop when it is dropped.
-struct Stop(Arc<AtomicBool>);
-
-impl Drop for Stop {
-    fn drop(&mut self) {
-        self.0.store(true, Relaxed);
-    }
-}
+/// Where the worker puts its colours. Emptied, it stops the worker and cuts it off from the instance.
+type Outlet = Arc<Mutex<Option<Arc<Store>>>>;
 
 impl Camera {
     pub fn is_on(&self) -> bool {
@@ -75,36 +73,57 @@ impl Camera {
         follows: bool,
         open: impl FnOnce() -> Result<Stream> + Send + 'static,
     ) {
-        let (stop, store) = (Arc::new(AtomicBool::new(false)), session.store.clone());
-        let stopped = stop.clone();
+        let outlet = Arc::new(Mutex::new(Some(session.store.clone())));
+        let shared = outlet.clone();
         let capture = move || {
             let (mut stream, mut frames) = (open()?, 0);
-            while !stopped.load(Relaxed) && (follows || frames < WARM_UP_FRAMES) {
+            while lock(&shared).is_some() && (follows || frames < WARM_UP_FRAMES) {
                 if let Some(colour) =
                     stream().context("the camera stopped")?.and_then(|frame| frame.colour())
                 {
-                    store.set_live_colour(Some(colour));
+                    lock(&shared).iter().for_each(|store| store.set_live_colour(Some(colour)));
                     frames += 1;
                 }
             }
             Ok(())
         };
-        self.running = Some((Stop(stop), Worker::start(capture)));
+        self.running = Some((outlet, Worker::start(capture)));
     }
 
-    pub fn stop(&self) {
-        self.running.iter().for_each(|(stop, _)| stop.0.store(true, Relaxed));
-    }
-
-    /// Once the camera has closed, its last colour becomes part of the sound.
-    pub fn update(&mut self, session: &mut Session) {
-        let Some((_, worker)) = self.running.take_if(|running| running.1.is_finished()) else {
-            return;
-        };
-        session.report(worker.result());
+    /// Makes the last colour part of the sound. It does not wait for the device.
+    pub fn stop(&mut self, session: &mut Session) {
+        let Some((outlet, worker)) = self.running.take() else { return };
+        *lock(&outlet) = None;
+        if worker.is_finished() {
+            session.report(worker.result());
+        } else {
+            self.stopping.push(worker);
+        }
         if let Some(colour) = session.store.live_colour() {
             session.edit_assets(|assets| assets.take_camera_colour(colour));
             session.store.set_live_colour(None);
         }
+    }
+
+    pub fn update(&mut self, session: &mut Session) {
+        self.stopping.retain(|worker| !worker.is_finished());
+        if self.running.as_ref().is_some_and(|(_, worker)| worker.is_finished()) {
+            self.stop(session);
+        }
+    }
+}
+
+impl Drop for Camera {
+    /// A device that hangs must not hang the host, so its thread is left behind with nothing of ours.
+    fn drop(&mut self) {
+        if let Some((outlet, worker)) = self.running.take() {
+            *lock(&outlet) = None;
+            self.stopping.push(worker);
+        }
+        let start = Instant::now();
+        while start.elapsed() < PATIENCE && !self.stopping.iter().all(Worker::is_finished) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.stopping.drain(..).for_each(Worker::abandon);
     }
 }

@@ -244,7 +244,7 @@ impl View<'_> {
             store.controllers.assignments().find(|assignment| assignment.1 == id)
             && item(self, &format!("Forget CC {number}"))
         {
-            store.controllers.forget(id);
+            store.forget_controller(id);
         }
         for (slot, source) in self.routes_to(id) {
             let (_, row) = self.ui.allocate_space(vec2(200.0, 22.0));

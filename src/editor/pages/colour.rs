@@ -20,10 +20,14 @@ pub fn show(view: &mut View, mut bar: Rect, mut body: Rect, camera: &mut Camera)
     if view.tab(
         follow,
         "Follow camera",
-        "Keeps the camera open and follows its colour, until you click again.",
+        "Keeps the camera open and follows its colour, until you click again or close the editor.",
         camera.is_on(),
     ) {
-        if camera.is_on() { camera.stop() } else { camera.start(view.session, true, camera::open) }
+        if camera.is_on() {
+            camera.stop(view.session)
+        } else {
+            camera.start(view.session, true, camera::open)
+        }
     }
     if view.button(
         route,

@@ -103,7 +103,7 @@ fn midi(view: &mut View, mut body: Rect) {
             &format!("Forget CC {number}"),
             true,
         ) {
-            store.controllers.forget(id);
+            store.forget_controller(id);
         }
         view.text(
             row.shrink(4.0),

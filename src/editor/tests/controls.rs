@@ -4,13 +4,12 @@ use std::collections::BTreeSet;
 
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::context::PluginApi;
-use nice_plug_egui::KeyCapture;
 
 use super::Call::*;
-use super::{Bench, peak, sound};
+use super::{Bench, Shell, peak, sound};
+use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
-use crate::editor::{DEFAULT_SIZE, MIN_SIZE, displays, window};
+use crate::editor::{displays, window};
 use crate::patch::{Id, Slot};
 use crate::sound::parameter;
 
@@ -42,7 +41,7 @@ fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
             sound(&format!("{settings} {}", settings.replace("a_", "b_"))),
             size,
             1.0,
-            PluginApi::Clap,
+            Shell::Plugin,
         );
         for (source, page) in (0..2).flat_map(|source| Page::ALL.map(|page| (source, page))) {
             bench.ui.state_mut().pages.chosen.source = source;
@@ -184,7 +183,7 @@ fn wheel_keys_tab_and_a_double_click_all_work() {
 #[test]
 fn a_value_can_be_typed_and_only_then_does_the_daw_lose_its_space_bar() {
     let mut bench = Bench::new("");
-    let keeps_space = |bench: &Bench| matches!(window::key_capture(&bench.ui.ctx), KeyCapture::CaptureKeys(keys) if !keys.contains(&" ".parse().unwrap()));
+    let keeps_space = |bench: &Bench| !window::input::keeps(&bench.ui.ctx, Some(Key::Space));
     bench.click("Filter Cutoff");
     assert!(keeps_space(&bench));
     bench.ui.key_press(Key::Enter);
@@ -202,7 +201,7 @@ fn a_value_can_be_typed_and_only_then_does_the_daw_lose_its_space_bar() {
 #[test]
 fn hovering_explains_a_control_and_automation_moves_it() {
     let mut bench = Bench::new("");
-    bench.host.store.params.force(parameter("a_level").unwrap(), 0.25);
+    bench.store.values.set(parameter("a_level").unwrap(), 0.25);
     bench.ui.hover_at(bench.place("A Level").center());
     bench.ui.run_steps(60);
     assert!(bench.has("A Level: 25 %") && bench.has(parameter("a_level").unwrap().spec().help));
@@ -231,14 +230,14 @@ fn drawing_is_heard_at_once_and_undo_covers_it_and_parameters_but_not_automation
     bench.drag(bars.left_center() + vec2(1.0, 0.0), vec2(0.25 * bars.width(), 0.0));
     assert!(peak(&bench.play(0.03)) > 0.05);
     let drawn = |bench: &Bench| {
-        bench.host.store.assets().sources[0]
+        bench.store.assets().sources[0]
             .drawing(crate::wavetable::drawn::Drawn::Harmonics)
             .iter()
             .filter(|&&level| level == 0.5)
             .count()
     };
     bench.click("Filter On");
-    bench.host.store.params.force(parameter("pan").unwrap(), 1.0);
+    bench.store.values.set(parameter("pan").unwrap(), 1.0);
 
     bench.click("Undo");
     assert_eq!((drawn(&bench), bench.value("filter_on"), bench.value("pan")), (17, 0.0, 100.0));
@@ -257,7 +256,7 @@ fn dragging_a_modulator_onto_a_knob_routes_it() {
     bench.drag(chip, knob - chip);
     bench.ui.event(Event::ModifiersChanged(Modifiers::ALT));
     bench.drag(knob, vec2(0.0, -40.0));
-    let patch = bench.host.store.params.patch();
+    let patch = bench.store.values.patch();
     assert_eq!(
         patch.route(0),
         Some((crate::patch::Modulator::Lfo2, parameter("filter_cutoff").unwrap()))
@@ -268,7 +267,7 @@ fn dragging_a_modulator_onto_a_knob_routes_it() {
     );
     bench.click_at(knob, PointerButton::Secondary);
     bench.click("Remove LFO 2");
-    assert_eq!(bench.host.store.params.patch().route(0), None);
+    assert_eq!(bench.store.values.patch().route(0), None);
 }
 
 #[test]
@@ -276,7 +275,7 @@ fn a_controller_is_learnt_kept_across_presets_and_forgotten() {
     let mut bench = Bench::new("");
     bench.click_at(bench.place("Gain").center(), PointerButton::Secondary);
     bench.click("MIDI learn");
-    let store = bench.host.store.clone();
+    let store = bench.store.clone();
     assert_eq!(store.controllers.target(21, false), parameter("gain").ok());
     bench.click("Next preset");
     assert_eq!(
@@ -307,7 +306,7 @@ fn both_keyboards_play_and_panic_silences() {
     bench.click("Panic");
     assert_eq!(peak(&bench.play(0.1)[1600..]), 0.0);
 
-    let mut in_daw = Bench::with(sound(""), DEFAULT_SIZE, 1.0, PluginApi::Vst3);
+    let mut in_daw = Bench::with(sound(""), DEFAULT_SIZE, 1.0, Shell::Plugin);
     in_daw.ui.key_down(Key::D);
     assert_eq!(peak(&in_daw.play(0.1)), 0.0);
 }
@@ -348,15 +347,12 @@ fn an_idle_editor_does_not_repaint_and_a_closed_one_costs_the_engine_nothing() {
     bench.strike(60);
     bench.play(0.2);
     assert!(bench.ui.ctx.has_requested_repaint());
-    bench.engine.handle(crate::engine::Event::Panic);
+    bench.send(crate::engine::Event::Panic);
     bench.play(5.0);
-    assert!(
-        !bench.ui.ctx.has_requested_repaint()
-            && !bench.probe.report(&bench.engine, [&[0.0; 999]; 2])
-    );
+    assert!(!bench.ui.ctx.has_requested_repaint() && !bench.engine_reports());
     bench.ui.state_mut().close();
     bench.strike(60);
-    assert!(!bench.probe.report(&bench.engine, [&[0.0; 999]; 2]));
+    assert!(!bench.engine_reports());
 }
 
 #[test]

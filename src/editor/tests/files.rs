@@ -7,6 +7,7 @@ use super::{Bench, peak};
 use crate::editor::camera::{Frame, Stream};
 use crate::editor::pages::Page;
 use crate::formats::wavetable::Frames;
+use crate::sound::Destination;
 
 impl Bench {
     fn write_table(&self, name: &str, frames: usize) {
@@ -24,7 +25,7 @@ impl Bench {
     }
 
     fn table(&self) -> (String, usize) {
-        self.host.store.assets().sources[0]
+        self.store.assets().sources[0]
             .table
             .as_ref()
             .map(|table| (table.name.clone(), table.frames.count()))
@@ -98,15 +99,15 @@ fn zones_are_added_edited_and_removed() {
     bench.click("Zone: Low key");
     bench.enter("C3");
     // 256 samples at 44.1 kHz are nearest to F3.
-    let area = bench.host.store.assets().sources[0].zones[0].area;
+    let area = bench.store.assets().sources[0].zones[0].area;
     assert_eq!((area.keys, area.root), ([48, 127], Some(53)));
     assert!(!bench.has("A Root"));
     for label in ["Add zone…", "a.wav", "Open", "Remove"] {
         bench.click(label);
     }
-    assert_eq!(bench.host.store.assets().sources[0].zones[0].area, area);
+    assert_eq!(bench.store.assets().sources[0].zones[0].area, area);
     bench.click("Remove");
-    assert!(bench.host.store.assets().sources[0].zones.is_empty());
+    assert!(bench.store.assets().sources[0].zones.is_empty());
 }
 
 #[test]
@@ -137,8 +138,7 @@ fn a_preset_is_saved_without_typing_and_never_replaced_unasked() {
     bench.click("Show User");
     bench.click("Next preset");
     assert!(
-        (bench.value("gain") + 6.0).abs() < 1e-4
-            && bench.host.store.assets().info.category == "Pad"
+        (bench.value("gain") + 6.0).abs() < 1e-4 && bench.store.assets().info.category == "Pad"
     );
 }
 
@@ -156,15 +156,10 @@ fn search_categories_and_favourites_narrow_the_list() {
     assert!(!bench.has("Bowed Violin"));
     bench.click("Staccato Violin");
     bench.strike(67);
-    assert!(
-        peak(&bench.play(0.2)) > 0.02 && bench.host.store.assets().info.name == "Staccato Violin"
-    );
+    assert!(peak(&bench.play(0.2)) > 0.02 && bench.store.assets().info.name == "Staccato Violin");
     bench.ui.key_press_modifiers(egui::Modifiers::COMMAND, Key::Z);
     bench.settle();
-    assert_eq!(
-        (bench.host.store.assets().info.name.as_str(), bench.value("a_engine")),
-        ("Init", 0.0)
-    );
+    assert_eq!((bench.store.assets().info.name.as_str(), bench.value("a_engine")), ("Init", 0.0));
 }
 
 /// Starts the camera on a stream of our own.
@@ -197,19 +192,19 @@ fn the_camera_is_followed_and_its_last_colour_is_saved() {
     film(&mut bench, true, move || Ok(Box::new(move || Ok(received.try_recv().ok()))));
     for (frame, colour, hue) in [(red, [254, 0, 0], 1.0), (blue, [0, 0, 255], 0.5)] {
         frames.send(frame).unwrap();
-        wait_until(&mut bench, |bench| bench.host.store.live_colour() == Some(colour));
+        wait_until(&mut bench, |bench| bench.store.live_colour() == Some(colour));
         bench.strike(60);
         bench.play(0.1);
         let size = bench.ui.state().live.snapshot.live.as_ref().unwrap()
             [crate::patch::Src::GrainSize.of(0)];
         assert!((size / (8.0 * 5000f32.powf(0.45 * hue)) - 1.0).abs() < 0.01, "{size}");
     }
-    let saved = |bench: &Bench| nice_plug::prelude::Params::serialize_fields(&*bench.host.store);
+    let saved = |bench: &Bench| bench.store.save_state();
     let while_on = saved(&bench);
     bench.click("Follow camera");
     wait_until(&mut bench, |bench| !bench.ui.state().pages.camera.is_on());
     assert_eq!(
-        (bench.host.store.content().picture.colour_at(0.0), saved(&bench)),
+        (bench.store.content().picture.colour_at(0.0), saved(&bench)),
         ([0, 0, 255], while_on)
     );
 }
@@ -228,7 +223,50 @@ fn a_photo_closes_the_camera_and_a_missing_camera_gets_a_message() {
     film(&mut bench, true, || Err(anyhow!("No camera was found.")));
     wait_until(&mut bench, |bench| !bench.ui.state().pages.camera.is_on());
     assert_eq!(
-        (bench.message(), bench.host.store.content().picture.colour_at(0.0)),
+        (bench.message(), bench.store.content().picture.colour_at(0.0)),
         ("No camera was found.", [128; 3])
     );
+}
+
+#[test]
+fn closing_the_editor_stops_the_camera_without_waiting_for_it() {
+    let mut bench = Bench::new("");
+    let (frames, received) = std::sync::mpsc::sync_channel(0);
+    // This device hangs between frames.
+    film(&mut bench, true, move || Ok(Box::new(move || Ok(received.recv().ok()))));
+    let grey = || Frame::Yuyv([126, 128].repeat(50));
+    frames.send(grey()).unwrap();
+    wait_until(&mut bench, |bench| bench.store.live_colour().is_some());
+    bench.ui.state_mut().close();
+    assert!((0..3).any(|_| frames.send(grey()).is_err()), "the device is still being read");
+    assert_eq!(
+        (bench.store.live_colour(), bench.store.content().picture.colour_at(0.0)),
+        (None, [128; 3])
+    );
+}
+
+#[test]
+fn settings_of_the_players_keyboard_outlast_presets() {
+    let mut bench = Bench::new("mpe=on midi_map=on");
+    bench.go_to(Page::Presets);
+    for button in ["Next preset", "Randomise", "Init"] {
+        let before = bench.store.document();
+        bench.click(button);
+        assert_ne!(bench.store.document(), before);
+        assert_eq!([bench.value("mpe"), bench.value("midi_map")], [1.0; 2], "{button}");
+    }
+}
+
+#[test]
+fn whatever_the_user_changes_makes_the_project_dirty() {
+    let mut bench = Bench::new("");
+    bench.write_table("Table.wav", 2);
+    bench.play(0.1);
+    assert!(!bench.store.dirty.take());
+    let path = bench.folder.path().join("Table.wav");
+    bench.ui.state_mut().session.load(Destination::Table { source: 0, frame_size: None }, path);
+    bench.settle();
+    assert!(bench.store.dirty.take());
+    bench.drag(bench.place("Gain").center(), egui::vec2(0.0, 20.0));
+    assert!(bench.store.dirty.take());
 }

@@ -1,24 +1,21 @@
-//! The editor in `egui_kittest`, with a stand-in host that runs the real engine.
+//! The editor in `egui_kittest`, on a real instance.
 
 mod controls;
 mod files;
 mod painter;
 mod pictures;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use egui::{Event, Modifiers, PointerButton, Pos2, Rect, Role, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use nice_plug::context::PluginApi;
-use nice_plug::context::gui::{GuiContext, GuiContextInner};
-use nice_plug::prelude::{ParamPtr, PluginState};
 
+use super::layout::DEFAULT_SIZE;
 use super::pages::Page;
-use super::{DEFAULT_SIZE, Editor, theme};
-use crate::dsp::simd::Level;
-use crate::engine::{self, Engine, Machine};
-use crate::params::{Inbox, Probe, Store, lock, telemetry};
+use super::{Editor, theme};
+use crate::engine;
+use crate::instance::{self, Buffers, Gesture, Processor, Store, lock};
 use crate::patch::Id;
 use crate::sound::library::Library;
 use crate::sound::{Sound, parameter};
@@ -30,54 +27,18 @@ enum Call {
     End,
 }
 
-struct Host {
-    api: PluginApi,
-    store: Arc<Store>,
-    calls: Mutex<Vec<(Call, Id)>>,
+#[derive(Clone, Copy, PartialEq)]
+enum Shell {
+    Plugin,
+    Standalone,
 }
 
-impl Host {
-    fn note(&self, call: Call, pointer: ParamPtr) -> Id {
-        let id = Id::all().find(|&id| self.store.params.pointer(id) == pointer).unwrap();
-        lock(&self.calls).push((call, id));
-        id
-    }
-}
-
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        self.api
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.note(Call::Begin, param);
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, position: f32) {
-        self.store.params.force(self.note(Call::Set, param), position);
-    }
-
-    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.note(Call::End, param);
-    }
-
-    fn get_state(&self) -> PluginState {
-        panic!("the editor has its own view of the state");
-    }
-
-    fn set_state(&self, _: PluginState) {
-        panic!("this would decode state on the audio thread");
-    }
-
-    fn request_restart(&self) {}
-}
-
+/// A host that hands no edit back.
 struct Bench {
     ui: Harness<'static, Editor>,
-    host: Arc<Host>,
-    engine: Box<Engine>,
-    inbox: Inbox,
-    probe: Probe,
+    store: Arc<Store>,
+    processor: Processor,
+    calls: Arc<std::sync::Mutex<Vec<(Call, Id)>>>,
     folder: tempfile::TempDir,
 }
 
@@ -92,38 +53,44 @@ fn sound(settings: &str) -> Sound {
 
 impl Bench {
     fn new(settings: &str) -> Self {
-        Self::with(sound(settings), DEFAULT_SIZE, 1.0, PluginApi::Standalone)
+        Self::with(sound(settings), DEFAULT_SIZE, 1.0, Shell::Standalone)
     }
 
-    fn with(sound: Sound, size: Vec2, zoom: f32, api: PluginApi) -> Self {
-        let (store, inbox) = Store::new();
-        let (probe, monitor) = telemetry();
+    fn with(sound: Sound, size: Vec2, zoom: f32, shell: Shell) -> Self {
+        let (store, mut processor, monitor) = instance::new();
         let folder = tempfile::tempdir().unwrap();
         store.set_sound(sound);
-        let engine = Box::new(Engine::new(
-            Machine { level: Level::new(), rate: 48_000.0 },
-            &store.params.patch(),
-            store.content(),
-        ));
-        let host = Arc::new(Host { api, store: store.clone(), calls: Mutex::default() });
-        let editor = Editor::new(store, monitor, Library::at(folder.path().into()));
+        processor.activate(48_000.0);
+        let library = Library::at(folder.path().into());
+        let editor = Editor::new(store.clone(), monitor, library, shell == Shell::Standalone);
         let builder = Harness::builder()
             .with_size(size)
             .with_pixels_per_point(zoom)
             .with_step_dt(1.0 / 60.0)
             .with_context_setup(theme::install);
-        let show = |ui: &mut egui::Ui, editor: &mut Editor| {
+        let calls = Arc::<std::sync::Mutex<Vec<_>>>::default();
+        let heard = calls.clone();
+        let show = move |ui: &mut egui::Ui, editor: &mut Editor| {
             editor.show(&mut egui::Ui::new(
                 ui.ctx().clone(),
                 egui::Id::unique("window"),
                 egui::UiBuilder::new().max_rect(ui.content_rect()),
-            ))
+            ));
+            editor.session.store.announce(|id, gesture| {
+                let call = match gesture {
+                    Gesture::Begin => Call::Begin,
+                    Gesture::Move(_) => Call::Set,
+                    Gesture::End => Call::End,
+                };
+                lock(&heard).push((call, id));
+                true
+            });
         };
         let mut ui =
             builder.renderer(painter::Painter).allow_missing_glyphs().build_ui_state(show, editor);
         let context = ui.ctx.clone();
-        ui.state_mut().open(&context, GuiContext::new(host.clone()));
-        let mut bench = Self { ui, host, engine, inbox, probe, folder };
+        ui.state_mut().open(&context);
+        let mut bench = Self { ui, store, processor, calls, folder };
         bench.settle();
         bench
     }
@@ -143,13 +110,8 @@ impl Bench {
 
     /// Runs the engine for a thirtieth of a second, as the plugin does. Returns the left channel.
     fn run_engine(&mut self) -> [f32; 1600] {
-        self.host.store.params.take_changes(|id, position| self.engine.set_position(id, position));
-        self.inbox.receive().into_iter().for_each(|content| self.engine.set_content(content));
-        self.engine.set_live_colour(self.host.store.live_colour());
-        std::iter::from_fn(|| self.probe.next_event()).for_each(|event| self.engine.handle(event));
         let (mut left, mut right) = ([0.0; 1600], [0.0; 1600]);
-        self.engine.process([&mut left, &mut right], &[]);
-        self.probe.report(&self.engine, [&left, &right]);
+        self.processor.process(&mut Buffers::of_slices(&[], [&mut left, &mut right]), |_| {});
         left
     }
 
@@ -163,12 +125,19 @@ impl Bench {
         (0..(seconds * 30.0).ceil() as usize).flat_map(turn).collect()
     }
 
+    fn send(&mut self, event: engine::Event) {
+        self.processor.process(&mut Buffers::flush(), |block| block.handle(event));
+    }
+
     fn strike(&mut self, key: u8) {
-        self.engine.handle(engine::Event::NoteOn(engine::Note {
-            key,
-            velocity: 1.0,
-            ..Default::default()
-        }));
+        self.send(engine::Event::NoteOn(engine::Note { key, velocity: 1.0, ..Default::default() }));
+    }
+
+    /// Whether the engine has news for the editor after playing on.
+    fn engine_reports(&mut self) -> bool {
+        self.store.repaint.take();
+        self.run_engine();
+        self.store.repaint.take()
     }
 
     fn go_to(&mut self, page: Page) {
@@ -177,15 +146,13 @@ impl Bench {
     }
 
     fn value(&self, id: &str) -> f32 {
-        self.host.store.params.patch()[parameter(id).unwrap()]
+        self.store.values.patch()[parameter(id).unwrap()]
     }
 
     /// The host's calls since the last look. A run of the same call counts once.
     fn calls(&self) -> Vec<(Call, String)> {
-        let mut calls: Vec<_> = lock(&self.host.calls)
-            .drain(..)
-            .map(|(call, id)| (call, id.spec().id.clone()))
-            .collect();
+        let mut calls: Vec<_> =
+            lock(&self.calls).drain(..).map(|(call, id)| (call, id.spec().id.clone())).collect();
         calls.dedup();
         calls
     }

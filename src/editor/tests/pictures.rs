@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use egui::Vec2;
-use nice_plug::context::PluginApi;
 
-use super::{Bench, painter};
+use super::{Bench, Shell, painter};
+use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
-use crate::editor::{DEFAULT_SIZE, MIN_SIZE};
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
@@ -54,7 +53,7 @@ fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
         .for_each(|(id, value)| sound.set(id, value).unwrap());
     sound.assets.take_camera_colour([214, 112, 58]);
     std::sync::Arc::get_mut(sound.assets.colours.as_mut().unwrap()).unwrap().name = "Rust".into();
-    let mut bench = Bench::with(sound, size, zoom, PluginApi::Clap);
+    let mut bench = Bench::with(sound, size, zoom, Shell::Plugin);
     bench.go_to(page);
     for key in [43, 55, 62] {
         bench.strike(key);
@@ -100,7 +99,7 @@ fn time_frames() {
                 screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, DEFAULT_SIZE)),
                 ..Default::default()
             };
-            let mut output = context.run_ui(input, |ui| bench.ui.state_mut().show(ui));
+            let mut output = context.run_ui(input, |ui| _ = bench.ui.state_mut().show(ui));
             output.textures_delta.clear();
             assert!(!context.tessellate(output.shapes, 1.0).is_empty());
             start.elapsed()

@@ -1,14 +1,16 @@
 //! Switches an effect in and out without a click. While out it costs nothing.
 
-use super::{Context, Effect};
+use super::{Context, Descriptor, Effect};
 use crate::dsp::math::smoothstep;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, Frame};
+use crate::engine::Machine;
 
 const FADE_MS: f32 = 15.0;
 
 /// Coming in, the effect's input is faded, so that no echo starts with an edge. Going out, its output is.
 pub struct Bypass {
+    descriptor: Descriptor,
     effect: Box<dyn Effect>,
     input: Ramp,
     output: Ramp,
@@ -17,22 +19,19 @@ pub struct Bypass {
 }
 
 impl Bypass {
-    pub(super) fn new(effect: Box<dyn Effect>) -> Self {
-        Self { effect, input: Ramp::default(), output: Ramp::default(), hushing: false }
+    pub(super) fn new(descriptor: Descriptor, machine: Machine) -> Self {
+        let (input, output) = Default::default();
+        Self { descriptor, effect: (descriptor.new)(machine), input, output, hushing: false }
     }
 
     pub fn hush(&mut self, context: &Context) {
-        self.hushing = self.tail(context) > 0.0;
-    }
-
-    pub fn tail(&self, context: &Context) -> f32 {
-        if self.effect.is_wanted(context.patch) { self.effect.tail(context) } else { 0.0 }
+        self.hushing = (self.descriptor.tail)(context) > 0.0;
     }
 
     pub fn set_controls(&mut self, context: &Context, waking: bool) {
         let was_out = waking || self.output.to == 0.0;
         self.hushing &= !was_out;
-        let wanted = self.effect.is_wanted(context.patch) && !self.hushing;
+        let wanted = (self.descriptor.is_wanted)(context.patch) && !self.hushing;
         if was_out {
             self.input = Ramp::flat(f32::from(waking));
             self.output = Ramp::flat(f32::from(wanted));

@@ -41,8 +41,8 @@ fn time(&Context { patch, clocks, machine, .. }: &Context) -> f32 {
     machine.samples(ms).round().max(2.0)
 }
 
-impl Delay {
-    pub fn new(machine: Machine) -> Self {
+impl Effect for Delay {
+    fn new(machine: Machine) -> Self {
         let line = || DelayLine::new(machine.samples(longest_ms() + 1.0));
         let (feedback, ping_pong, gains) = Default::default();
         Self {
@@ -55,10 +55,8 @@ impl Delay {
             filtered: [0.0; 2],
         }
     }
-}
 
-impl Effect for Delay {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn is_wanted(patch: &Patch) -> bool {
         patch.is_on(P::On)
     }
 
@@ -110,7 +108,7 @@ impl Effect for Delay {
         }
     }
 
-    fn tail(&self, context: &Context) -> f32 {
+    fn tail(context: &Context) -> f32 {
         let lag = context.machine.rate / (TAU * context.patch[P::Tone]);
         (time(context) + lag) * (1.0 - TAIL_DECAY / context.patch.part(P::Feedback).ln())
     }

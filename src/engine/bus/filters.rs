@@ -8,6 +8,7 @@ use crate::dsp::math::smoothstep;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::svf::{Coefficients, Section, butterworth_dampings};
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
+use crate::engine::Machine;
 use crate::patch::{Cut, Master, Oversampling, Patch, Peak};
 
 const MAX_SECTIONS: usize = 9;
@@ -143,7 +144,11 @@ impl Default for Filters {
 }
 
 impl Effect for Filters {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn new(_: Machine) -> Self {
+        Self::default()
+    }
+
+    fn is_wanted(patch: &Patch) -> bool {
         !Layout::new(patch).is_empty()
     }
 
@@ -181,7 +186,7 @@ impl Effect for Filters {
         }
     }
 
-    fn tail(&self, &Context { patch, machine, .. }: &Context) -> f32 {
+    fn tail(&Context { patch, machine, .. }: &Context) -> f32 {
         /// The resamplers ring this long.
         const RESAMPLING: f32 = 8.0 * BLOCK as f32;
         let layout = Layout::new(patch);

@@ -28,8 +28,8 @@ pub struct Flanger {
     feedback: Ramp,
 }
 
-impl Flanger {
-    pub fn new(machine: Machine) -> Self {
+impl Effect for Flanger {
+    fn new(machine: Machine) -> Self {
         let longest = machine.samples(P::Delay.of(0).spec().max as f32 + CHORUS_MS[2]);
         let (delays, chorus, mix, feedback) = Default::default();
         Self {
@@ -42,10 +42,8 @@ impl Flanger {
             feedback,
         }
     }
-}
 
-impl Effect for Flanger {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn is_wanted(patch: &Patch) -> bool {
         patch.is_on(P::On)
     }
 
@@ -100,7 +98,7 @@ impl Effect for Flanger {
         }
     }
 
-    fn tail(&self, &Context { patch, machine, .. }: &Context) -> f32 {
+    fn tail(&Context { patch, machine, .. }: &Context) -> f32 {
         machine.samples(patch[P::Delay] + CHORUS_MS[2])
             * (1.0 - TAIL_DECAY / patch.part(P::Feedback).abs().ln())
     }

@@ -4,6 +4,7 @@ use super::{Context, Effect};
 use crate::dsp::Frame;
 use crate::dsp::math::{approach, db_to_gain};
 use crate::dsp::ramp::Ramp;
+use crate::engine::Machine;
 use crate::patch::{Limiter as P, Patch};
 
 /// Longer than half a period of any audible tone, so that a steady one is not distorted.
@@ -21,7 +22,11 @@ pub struct Limiter {
 }
 
 impl Effect for Limiter {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn new(_: Machine) -> Self {
+        Self::default()
+    }
+
+    fn is_wanted(patch: &Patch) -> bool {
         patch.is_on(P::On)
     }
 

@@ -30,7 +30,13 @@ pub struct Context<'a> {
 }
 
 trait Effect: Send {
-    fn is_wanted(&self, patch: &Patch) -> bool;
+    fn new(machine: Machine) -> Self
+    where
+        Self: Sized;
+
+    fn is_wanted(patch: &Patch) -> bool
+    where
+        Self: Sized;
 
     /// Takes the controls for a block. On the `first` since it was off, it forgets all sound.
     fn set_controls(&mut self, context: &Context, first: bool);
@@ -39,9 +45,44 @@ trait Effect: Send {
     fn process(&mut self, start: usize, frames: &mut [Frame]);
 
     /// Samples for which it sounds on after its input ends.
-    fn tail(&self, _context: &Context) -> f32 {
+    fn tail(_context: &Context) -> f32
+    where
+        Self: Sized,
+    {
         0.0
     }
+}
+
+/// What is known of an effect without making one.
+#[derive(Clone, Copy)]
+struct Descriptor {
+    new: fn(Machine) -> Box<dyn Effect>,
+    is_wanted: fn(&Patch) -> bool,
+    tail: fn(&Context) -> f32,
+}
+
+const fn describe<E: Effect + 'static>() -> Descriptor {
+    Descriptor {
+        new: |machine| Box::new(E::new(machine)),
+        is_wanted: E::is_wanted,
+        tail: |context| if E::is_wanted(context.patch) { E::tail(context) } else { 0.0 },
+    }
+}
+
+/// Add an effect here, in signal order.
+const EFFECTS: &[Descriptor] = &[
+    describe::<tremolo::Tremolo>(),
+    describe::<filters::Filters>(),
+    describe::<flanger::Flanger>(),
+    describe::<delay::Delay>(),
+    describe::<reverb::Reverb>(),
+    describe::<output::Output>(),
+    describe::<limiter::Limiter>(),
+];
+
+/// Samples for which the effects sound on after their input ends.
+pub fn tail(context: &Context) -> f32 {
+    EFFECTS.iter().map(|effect| (effect.tail)(context)).sum()
 }
 
 impl Ramp {
@@ -67,18 +108,8 @@ pub struct Bus {
 
 impl Bus {
     pub fn new(machine: Machine) -> Self {
-        // Add an effect here, in signal order.
-        let effects: [Box<dyn Effect>; _] = [
-            Box::new(tremolo::Tremolo::default()),
-            Box::new(filters::Filters::default()),
-            Box::new(flanger::Flanger::new(machine)),
-            Box::new(delay::Delay::new(machine)),
-            Box::new(reverb::Reverb::new(machine)),
-            Box::new(output::Output::default()),
-            Box::new(limiter::Limiter::default()),
-        ];
         Self {
-            chain: effects.into_iter().map(Bypass::new).collect(),
+            chain: EFFECTS.iter().map(|&effect| Bypass::new(effect, machine)).collect(),
             quiet_for: None,
             has_controls: false,
             tail: 0.0,
@@ -98,10 +129,6 @@ impl Bus {
         self.chain.iter_mut().for_each(|effect| effect.hush(context));
     }
 
-    pub fn tail(&self, context: &Context) -> f32 {
-        self.chain.iter().map(|effect| effect.tail(context)).sum()
-    }
-
     pub fn wants_controls(&self) -> bool {
         !self.has_controls
     }
@@ -112,7 +139,7 @@ impl Bus {
         self.chain.iter_mut().for_each(|effect| effect.set_controls(context, waking));
         let quiet_for = *self.quiet_for.get_or_insert(0.0);
         // A tail that is shortened while it rings has already begun at its old length.
-        self.tail = if quiet_for > 0.0 { self.tail.max(self.tail(context)) } else { 0.0 };
+        self.tail = if quiet_for > 0.0 { self.tail.max(tail(context)) } else { 0.0 };
         self.has_controls = true;
     }
 

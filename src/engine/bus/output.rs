@@ -4,6 +4,7 @@ use super::{Context, Effect};
 use crate::dsp::Frame;
 use crate::dsp::math::{Memo, balance, db_to_gain};
 use crate::dsp::ramp::Ramp;
+use crate::engine::Machine;
 use crate::patch::{Master, Patch};
 
 #[derive(Default)]
@@ -13,7 +14,11 @@ pub struct Output {
 }
 
 impl Effect for Output {
-    fn is_wanted(&self, _: &Patch) -> bool {
+    fn new(_: Machine) -> Self {
+        Self::default()
+    }
+
+    fn is_wanted(_: &Patch) -> bool {
         true
     }
 

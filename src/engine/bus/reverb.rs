@@ -25,8 +25,8 @@ pub struct Reverb {
     gains: [Ramp; 2],
 }
 
-impl Reverb {
-    pub fn new(machine: Machine) -> Self {
+impl Effect for Reverb {
+    fn new(machine: Machine) -> Self {
         let longest = |parameter: P| machine.samples(parameter.of(0).spec().max as f32);
         // Partitions grow with the rate, so that their number does not.
         let partition = ((machine.rate / 24.0) as usize).next_power_of_two().max(512);
@@ -42,10 +42,8 @@ impl Reverb {
             gains: Default::default(),
         }
     }
-}
 
-impl Effect for Reverb {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn is_wanted(patch: &Patch) -> bool {
         patch.is_on(P::On)
     }
 
@@ -100,7 +98,7 @@ impl Effect for Reverb {
         }
     }
 
-    fn tail(&self, &Context { patch, content, machine, .. }: &Context) -> f32 {
+    fn tail(&Context { patch, content, machine, .. }: &Context) -> f32 {
         machine.samples(patch[P::PreDelay]) + Space::new(patch).len(content, machine.rate) as f32
     }
 }

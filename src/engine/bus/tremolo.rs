@@ -5,6 +5,7 @@ use crate::dsp::lfo::Shape;
 use crate::dsp::math::approach;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, Frame};
+use crate::engine::Machine;
 use crate::engine::clocks::Speed;
 use crate::patch::{self, Patch, Waveform};
 
@@ -25,7 +26,11 @@ pub struct Tremolo {
 }
 
 impl Effect for Tremolo {
-    fn is_wanted(&self, patch: &Patch) -> bool {
+    fn new(_: Machine) -> Self {
+        Self::default()
+    }
+
+    fn is_wanted(patch: &Patch) -> bool {
         patch[patch::Tremolo::Depth] > 0.0
     }
 

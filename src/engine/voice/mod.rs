@@ -115,12 +115,11 @@ impl Voice {
         self.glide.0 * self.glide.1
     }
 
-    /// Carries on with another key, from `glide` semitones away. Returns the note it replaces.
-    pub fn slide_to(&mut self, note: Note, glide: f32, own: Expressions) -> Note {
+    /// Carries on with another key, from `glide` semitones away.
+    pub fn slide_to(&mut self, note: Note, glide: f32, own: Expressions) {
         (self.glide, self.own) = ((glide, 1.0), own);
         self.modulators.follow_key(note.key);
-        let velocity = self.note.velocity;
-        std::mem::replace(&mut self.note, Note { velocity, ..note })
+        self.note = Note { velocity: self.note.velocity, ..note };
     }
 
     /// Brings the envelope and the fade to sample `cursor` of this block.
@@ -242,7 +241,8 @@ impl Voice {
             .key_pitch
             .get(tuning, |(key, _)| key_pitch(key, patch, setting.content))
             .unwrap_or(self.note.key.into());
-        key + self.glide_offset()
+        key + self.note.detune
+            + self.glide_offset()
             + self.expressions[Expression::Bend]
             + patch[Master::Transpose]
             + patch.part(Master::Fine)

@@ -25,8 +25,6 @@ pub struct Pool {
     pub rendered: usize,
     /// Whether an amplifier has changed since the block was mixed.
     pub disturbed: bool,
-    /// Notes that have stopped sounding. Those that nobody collects in time are forgotten.
-    pub ended: ArrayVec<Note, { 4 * Self::SLOTS }>,
     cursor: usize,
     fade_speed: f32,
 }
@@ -43,7 +41,6 @@ impl Pool {
             queue: None,
             rendered: 0,
             disturbed: false,
-            ended: ArrayVec::new(),
             cursor: 0,
             fade_speed: machine.samples(FADE_MS).recip(),
         };
@@ -187,12 +184,6 @@ impl Pool {
         self.queue = None;
         self.rendered -= usize::from(index < self.rendered);
         self.free.insert(self.free.partition_point(|&other| other > slot), slot);
-        let note = self.at(slot).note;
-        self.report_ended(note);
-    }
-
-    pub fn report_ended(&mut self, note: Note) {
-        let _ = self.ended.try_push(note);
     }
 
     /// Moves to the next block, and ends the voices that have nothing more to play. One whose key
@@ -213,7 +204,7 @@ impl Pool {
     /// Copies the voices of `old`, which then fade out there and in here. New ones move over whole.
     pub fn take_over(&mut self, old: &mut Self) {
         self.clear();
-        (self.cursor, self.ended) = (old.cursor, old.ended.take());
+        self.cursor = old.cursor;
         for &slot in &old.active {
             let voice = &old.slots[usize::from(slot)];
             if !voice.is_leaving() {
@@ -223,8 +214,6 @@ impl Pool {
                 copy.fade = f32::from(voice.new);
                 copy.fade_speed = self.fade_speed;
                 self.active.push(slot);
-            } else {
-                self.report_ended(voice.note);
             }
         }
         let in_use = self.in_use();

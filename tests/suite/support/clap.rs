@@ -1,28 +1,53 @@
 //! The plugin in clack-host.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::ThreadId;
 
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
-use clack_extensions::state::PluginState;
+use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_host::events::event_types::*;
 use clack_host::prelude::*;
 
 use super::{Script, Step, Take};
 
-pub struct Idle;
-
-impl SharedHandler<'_> for Idle {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
-    fn request_callback(&self) {}
+#[derive(Default)]
+pub struct Requests {
+    pub wants_callback: AtomicBool,
 }
 
-impl HostHandlers for Idle {
+impl SharedHandler<'_> for Requests {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {
+        self.wants_callback.store(true, Relaxed);
+    }
+}
+
+pub struct Project {
+    pub is_dirty: Cell<bool>,
+    main_thread: ThreadId,
+}
+
+impl MainThreadHandler<'_> for Project {}
+
+impl HostStateImpl for Project {
+    fn mark_dirty(&self) {
+        self.is_dirty.set(std::thread::current().id() == self.main_thread);
+    }
+}
+
+impl HostHandlers for Requests {
     type Shared<'a> = Self;
-    type MainThread<'a> = ();
+    type MainThread<'a> = Project;
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
+        extensions.register::<HostState>();
+    }
 }
 
 /// The bundle in `SEQUENCY_BUNDLES`, or else the library that Cargo built beside this program.
@@ -45,21 +70,18 @@ pub fn linked() -> PluginEntry {
     unsafe extern "C" {
         static clap_entry: clack_host::entry::EntryDescriptor;
     }
-    // The framework installs a panic hook, which would hide the messages of failing tests.
-    let hook = std::panic::take_hook();
     // SAFETY: the library defines this symbol as a CLAP entry.
-    let entry = unsafe { PluginEntry::load_from_raw(&clap_entry, c"linked") }.unwrap();
-    std::panic::set_hook(hook);
-    entry
+    unsafe { PluginEntry::load_from_raw(&clap_entry, c"linked") }.unwrap()
 }
 
 /// The audio thread's half of an instance.
 pub struct Processor {
-    pub inner: StartedPluginAudioProcessor<Idle>,
+    pub inner: StartedPluginAudioProcessor<Requests>,
     ports: [AudioPorts; 2],
     pub output_events: EventBuffer,
     pub transport: Option<TransportEvent>,
     pub rate: f64,
+    pub status: ProcessStatus,
 }
 
 impl Processor {
@@ -85,7 +107,8 @@ impl Processor {
             channels: AudioPortBufferType::f32_output_only(output.into_iter()),
         }]);
         self.output_events.clear();
-        self.inner
+        self.status = self
+            .inner
             .process(
                 &inputs,
                 &mut outputs,
@@ -100,7 +123,7 @@ impl Processor {
 
 pub struct Host {
     pub processor: Option<Processor>,
-    pub instance: PluginInstance<Idle>,
+    pub instance: PluginInstance<Requests>,
     /// By host name, with the largest value.
     pub parameters: HashMap<String, (ClapId, f64)>,
 }
@@ -108,9 +131,14 @@ pub struct Host {
 impl Host {
     pub fn new(entry: &PluginEntry, rate: f64) -> Self {
         let info = HostInfo::new("Tests", "Sequency", "", "1").unwrap();
-        let mut instance =
-            PluginInstance::<Idle>::new(|_| Idle, |_| (), entry, c"org.sequency.sequency", &info)
-                .unwrap();
+        let mut instance = PluginInstance::<Requests>::new(
+            |_| Requests::default(),
+            |_| Project { is_dirty: false.into(), main_thread: std::thread::current().id() },
+            entry,
+            c"org.sequency.sequency",
+            &info,
+        )
+        .unwrap();
         let handle = instance.plugin_handle();
         let params: PluginParams = handle.get_extension().unwrap();
         let describe = |index| {
@@ -139,6 +167,7 @@ impl Host {
             ports,
             output_events: EventBuffer::with_capacity(4096),
             transport: None,
+            status: ProcessStatus::Continue,
             rate,
         });
     }
@@ -181,7 +210,7 @@ impl Host {
         state
     }
 
-    /// Returns whether the plugin's wrapper accepted it.
+    /// Returns whether the plugin accepted it.
     pub fn load(&mut self, mut state: &[u8]) -> bool {
         let handle = self.instance.plugin_handle();
         let accepted =
@@ -242,7 +271,7 @@ pub fn preset_text(sound: &sequency::Sound) -> String {
     String::from_utf8(folder.read("Sound.sequency")).unwrap()
 }
 
-/// A preset inside the framework's envelope: its length, then JSON.
+/// A preset as a CLAP state: its length, then JSON.
 pub fn state_of(preset: &str) -> Vec<u8> {
     let json = serde_json::json!({ "params": {}, "fields": { "sequency": preset } }).to_string();
     [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()

@@ -20,6 +20,11 @@ pub fn outside(path: &str) -> PathBuf {
     .join(path)
 }
 
+/// A file that a release wrote.
+pub fn fixture(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
 /// A small seeded generator (Knuth's MMIX).
 pub struct Dice(pub u64);
 

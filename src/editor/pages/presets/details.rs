@@ -200,7 +200,7 @@ fn start_afresh(view: &mut View, rect: Rect) {
     }
     if let Some(new) = sound {
         view.session.apply(|sound| {
-            *sound = new;
+            sound.replace(new);
             Ok(())
         });
     }

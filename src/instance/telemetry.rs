@@ -90,6 +90,11 @@ impl Monitor {
         self.audio.read_chunk(self.audio.slots()).into_iter().flatten()
     }
 
+    /// Whether the engine has yet to take an event, or to say anything at all.
+    pub fn waits_for_engine(&mut self) -> bool {
+        self.events.slots() < EVENTS || self.snapshot().rate == 0.0
+    }
+
     /// Events are dropped while the host is not running the engine and the queue is full.
     pub fn send(&mut self, event: Event) {
         let _ = self.events.push(event);

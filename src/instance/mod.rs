@@ -1,0 +1,27 @@
+//! One instance of the instrument, whatever hosts it: its values, content, edits and state, and
+//! the half that runs on the audio thread.
+
+mod buffers;
+mod edits;
+mod flags;
+mod mailbox;
+mod processor;
+mod received;
+mod store;
+mod telemetry;
+mod values;
+
+use std::sync::Arc;
+
+pub use buffers::{Buffers, Bus};
+pub use edits::Gesture;
+pub use processor::{Block, Processor};
+pub use received::Received;
+pub use store::{Signal, Store, lock};
+pub use telemetry::Monitor;
+
+/// A new instance: what all threads share, the audio thread's half and the editor's.
+pub fn new() -> (Arc<Store>, Processor, Monitor) {
+    let ((store, inbox), (probe, monitor)) = (Store::new(), telemetry::telemetry());
+    (store.clone(), Processor::new(store, inbox, probe), monitor)
+}

@@ -1,0 +1,9 @@
+//! The plugin in a strict VST3 host.
+
+#[cfg(target_os = "linux")]
+mod editor;
+#[cfg(target_os = "linux")]
+mod endurance;
+mod host;
+mod playing;
+mod project;
