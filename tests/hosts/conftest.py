@@ -30,9 +30,9 @@ def render(tmp_path, song, *options):
 def write_song(path, events):
     """A tick is a sample at 120 beats a minute."""
     track, last = mido.MidiTrack(), 0
-    for time, *message in events:
-        track.append(mido.Message.from_bytes(message, time=time - last))
-        last = time
+    for tick, *message in events:
+        track.append(mido.Message.from_bytes(message, time=tick - last))
+        last = tick
     mido.MidiFile(ticks_per_beat=RATE // 2, tracks=[track]).save(path)
     return path
 

@@ -8,6 +8,8 @@ mod handler;
 mod input;
 mod plugin;
 mod processor;
+#[cfg(target_os = "linux")]
+mod run_loop;
 mod units;
 mod view;
 

@@ -1,22 +1,22 @@
 //! The editor's window, and the way from it to the host's UI thread.
 //!
-//! On Windows and macOS the window runs on that thread. On Linux it has its own, and a timer of
-//! the host's passes on what it has to tell.
+//! On Windows and macOS the window runs on that thread. On Linux it has its own, and the host's
+//! run loop passes on what it has to tell.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::handler::Handler;
 use super::plugin::{reply, verdict};
+#[cfg(target_os = "linux")]
+use super::run_loop::{Bell, Registration};
 use crate::editor::{Parent, SharedEditor, Size, Window};
-use crate::instance::lock;
 use crate::plugin::contain;
 use crate::plugin::text::c_str;
 
@@ -25,7 +25,6 @@ const PLATFORM: FIDString = cfg_select! {
     target_os = "macos" => kPlatformTypeNSView,
     _ => kPlatformTypeX11EmbedWindowID,
 };
-const TIMER_MS: TimerInterval = 16;
 
 /// Leads to a view for as long as that exists. Only the UI thread follows it.
 #[derive(Default)]
@@ -47,19 +46,6 @@ impl Address {
     }
 }
 
-/// Apart from the view, so that a host's reference to it does not keep the view alive.
-struct Timer(Arc<Address>);
-
-impl Class for Timer {
-    type Interfaces = (ITimerHandler,);
-}
-
-impl ITimerHandlerTrait for Timer {
-    unsafe fn onTimer(&self) {
-        self.0.clone().tell_host();
-    }
-}
-
 /// VST3 calls a view on the UI thread only.
 pub struct View {
     window: Window,
@@ -67,7 +53,10 @@ pub struct View {
     address: Arc<Address>,
     /// Hosts do not count references to a frame, but take it away before it ends.
     frame: Cell<*mut IPlugFrame>,
-    timer: RefCell<Option<(ComPtr<IRunLoop>, ComPtr<ITimerHandler>)>>,
+    #[cfg(target_os = "linux")]
+    bell: Arc<Bell>,
+    #[cfg(target_os = "linux")]
+    registration: Cell<Option<Registration>>,
 }
 
 impl Class for View {
@@ -87,14 +76,27 @@ impl View {
     pub fn create(editor: Arc<SharedEditor>, handler: Arc<Handler>) -> Option<ComPtr<IPlugView>> {
         let (address, ui_thread) = (Arc::new(Address::default()), std::thread::current().id());
         let shared = address.clone();
+        #[cfg(target_os = "linux")]
+        let [bell, own_bell] = std::array::repeat(Arc::new(Bell::new()));
         let wake = move || {
             if std::thread::current().id() == ui_thread {
                 shared.tell_host();
+            } else {
+                #[cfg(target_os = "linux")]
+                bell.ring();
             }
         };
         let window = Window::new(editor, Some(Arc::new(wake)));
-        let (frame, timer) = (Cell::new(null_mut()), RefCell::default());
-        let view = ComWrapper::new(Self { window, handler, address, frame, timer });
+        let view = ComWrapper::new(Self {
+            window,
+            handler,
+            address,
+            frame: Cell::new(null_mut()),
+            #[cfg(target_os = "linux")]
+            bell: own_bell,
+            #[cfg(target_os = "linux")]
+            registration: Cell::default(),
+        });
         let interface = view.to_com_ptr::<IPlugView>()?;
         view.address.view.store(std::ptr::from_ref::<Self>(&view).cast_mut(), Relaxed);
         view.address.interface.store(interface.as_ptr(), Relaxed);
@@ -122,23 +124,23 @@ impl View {
         self.window.take_wanted_size().into_iter().for_each(|size| self.ask_for(size));
     }
 
-    /// Runs the timer while the window is open, on whichever run loop the host offers now.
-    fn update_timer(&self) {
-        if let Some((run_loop, timer)) = self.timer.take() {
-            // SAFETY: we hold a reference to both.
-            unsafe { run_loop.unregisterTimer(timer.as_ptr()) };
+    /// Takes turns on the UI thread while the window is open, on whichever run loop the host offers now.
+    fn update_registration(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            drop(self.registration.take());
+            let context = crate::instance::lock(&self.handler.context).clone();
+            let run_loop = self.frame().and_then(|frame| frame.cast()).or_else(|| context?.cast());
+            // Through the address, so that a host's reference to a handler does not keep the view alive.
+            let address = self.address.clone();
+            self.registration.replace(run_loop.filter(|_| self.window.is_open()).map(|run_loop| {
+                Registration::new(
+                    run_loop,
+                    self.bell.clone(),
+                    Arc::new(move || address.tell_host()),
+                )
+            }));
         }
-        if !cfg!(target_os = "linux") || !self.window.is_open() {
-            return;
-        }
-        let context = lock(&self.handler.context).clone();
-        let run_loop = self.frame().and_then(|frame| frame.cast::<IRunLoop>());
-        let timer = ComWrapper::new(Timer(self.address.clone())).to_com_ptr::<ITimerHandler>();
-        let pair = run_loop.or_else(|| context?.cast()).zip(timer);
-        self.timer.replace(pair.filter(|(run_loop, timer)| {
-            // SAFETY: we keep the timer until it is unregistered.
-            unsafe { run_loop.registerTimer(timer.as_ptr(), TIMER_MS) == kResultOk }
-        }));
     }
 }
 
@@ -146,7 +148,7 @@ impl Drop for View {
     fn drop(&mut self) {
         self.address.interface.store(null_mut(), Relaxed);
         self.window.close();
-        self.update_timer();
+        self.update_registration();
     }
 }
 
@@ -163,13 +165,13 @@ impl IPlugViewTrait for View {
             self.isPlatformTypeSupported(platform) == kResultTrue
                 && self.window.open(Parent(parent)).is_ok()
         });
-        self.update_timer();
+        self.update_registration();
         verdict(opened)
     }
 
     unsafe fn removed(&self) -> tresult {
         self.window.close();
-        self.update_timer();
+        self.update_registration();
         self.address.clone().tell_host();
         kResultOk
     }
@@ -205,7 +207,7 @@ impl IPlugViewTrait for View {
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
         self.frame.set(frame);
-        self.update_timer();
+        self.update_registration();
         kResultOk
     }
 
