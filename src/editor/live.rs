@@ -80,7 +80,7 @@ impl Live {
         self.history.drain(..self.history.len().saturating_sub(kept));
         self.clipped |= peaks[0].max(peaks[1]) > 1.0;
 
-        let fall = FALL_DB_PER_SECOND * context.input(|input| input.stable_dt).min(0.25);
+        let fall = FALL_DB_PER_SECOND * context.input(|input| input.unstable_dt).min(0.25);
         self.peaks_db = [0, 1].map(|side| {
             (self.peaks_db[side] - 0.5 * fall).max(gain_to_db(peaks[side])).max(FLOOR_DB)
         });

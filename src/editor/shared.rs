@@ -17,7 +17,7 @@ pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 pub struct SharedEditor {
     pub(super) store: Arc<Store>,
-    editor: Arc<Mutex<Editor>>,
+    pub(super) editor: Arc<Mutex<Editor>>,
     /// Goes on with the files that were still loading when the last window closed, until signalled.
     finisher: Mutex<Option<(Arc<Signal>, Worker<()>)>>,
 }

@@ -14,7 +14,7 @@ use crate::formats::preset::{self, Blob};
 use crate::patch::{Looping, Src};
 
 /// The largest file that is embedded, and the most that all embedded files may come to. With
-/// everything else, state stays below the 256 MiB that the CLAP wrapper will load.
+/// everything else, a document stays below `preset::MAX_BYTES`.
 const EMBED_FILE_BYTES: usize = 32 * MB as usize;
 pub const EMBED_TOTAL_BYTES: usize = 96 * MB as usize;
 

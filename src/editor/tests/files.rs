@@ -270,3 +270,22 @@ fn whatever_the_user_changes_makes_the_project_dirty() {
     bench.drag(bench.place("Gain").center(), egui::vec2(0.0, 20.0));
     assert!(bench.store.dirty.take());
 }
+
+#[test]
+fn a_load_goes_on_after_the_window_has_closed() {
+    let (store, _, monitor) = crate::instance::new();
+    let editor = crate::editor::SharedEditor::new(store.clone(), monitor, false);
+    let (go, gate) = std::sync::mpsc::channel();
+    let (wake, woken) = std::sync::mpsc::channel();
+    editor.open(&egui::Context::default());
+    crate::instance::lock(&editor.editor).session.jobs.add("Slow".into(), move |_| {
+        gate.recv()?;
+        crate::sound::change(|sound| sound.assets.info.name = "Late".into())
+    });
+    editor.close(Some(std::sync::Arc::new(move || _ = wake.send(()))));
+    woken.recv().unwrap();
+    assert!(store.dirty.take() && store.assets().info.name == "Init");
+    go.send(()).unwrap();
+    woken.recv().unwrap();
+    assert!(store.dirty.take() && store.assets().info.name == "Late");
+}
