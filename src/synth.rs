@@ -47,6 +47,11 @@ impl Synth {
         self.engine.handle(event);
     }
 
+    /// Acts on a system-exclusive message at the next sample. Tuning messages are understood.
+    pub fn sysex(&mut self, message: &[u8]) {
+        self.engine.sysex(message);
+    }
+
     /// Moves a parameter as automation would. The value is text, as for [`Sound::set`].
     pub fn set(&mut self, id: &str, value: &str) -> Result<()> {
         let id = sound::parameter(id)?;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::patch::{Id, Kind};
+use crate::patch::{HOST_ORDER, Id, Kind};
 use crate::sound::stored_value;
 
 fn default_of(id: Id) -> Value {
@@ -31,7 +31,8 @@ pub fn table() -> String {
             &id.spec().describe_range(),
         ])
     };
-    line(["ID", "HOST NAME", "DEFAULT", "UNIT", "VALUES"]) + &Id::all().map(row).collect::<String>()
+    line(["ID", "HOST NAME", "DEFAULT", "UNIT", "VALUES"])
+        + &HOST_ORDER.iter().copied().map(row).collect::<String>()
 }
 
 pub fn markdown() -> String {
@@ -109,5 +110,5 @@ pub fn json() -> String {
         }
         entry
     };
-    format!("{:#}\n", Id::all().map(entry).collect::<Value>())
+    format!("{:#}\n", HOST_ORDER.iter().copied().map(entry).collect::<Value>())
 }

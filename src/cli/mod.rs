@@ -168,6 +168,7 @@ fn run(command: Command) -> Result<()> {
             if file.exists() && !force {
                 bail!("{} already exists; add --force to replace it", file::shown(&file));
             }
+            sound.assets.complaint().iter().for_each(|complaint| eprintln!("warning: {complaint}"));
             sound.save(file)
         }
         Command::Table(TableCommand::Info { file, frame_size }) => {
@@ -178,8 +179,11 @@ fn run(command: Command) -> Result<()> {
             let unused = import.frames.samples().len() - import.frames.whole().len();
             let unused =
                 if unused > 0 { format!("samples left over: {unused}\n") } else { String::new() };
+            let other =
+                import.runner_up.map(|size| format!("nearly as likely: --frame-size {size}\n"));
+            let other = other.unwrap_or_default();
             print(&format!(
-                "frames: {}\nframe size: {}\nfound by: {}\n{unused}",
+                "frames: {}\nframe size: {}\nfound by: {}\n{other}{unused}",
                 frames.count(),
                 frames.size(),
                 import.found_by

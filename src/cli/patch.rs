@@ -26,7 +26,7 @@ pub struct PatchArgs {
     /// Set a parameter (see `sequency params`) or a drawing
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
-    /// Load a file into a, b, body, reverb, colour, scl or kbm, and select it
+    /// Load a file into a, b, body, reverb, colour, scl, kbm or tun, and select it; a and b also take an SFZ instrument
     #[arg(long, value_name = "SLOT=FILE")]
     load: Vec<String>,
     /// The frame size of loaded wavetables, instead of finding it
@@ -35,8 +35,8 @@ pub struct PatchArgs {
     /// Add a sample zone, such as a:48-59:1-127:55=FILE; each part after the source may be left out
     #[arg(long, value_name = "SOURCE:KEYS:VELOCITIES:ROOT=FILE")]
     zone: Vec<String>,
-    /// The new place of a sample that the preset is missing
-    #[arg(long, value_name = "FILE")]
+    /// The new place of a missing sample, or a folder to look for them all in
+    #[arg(long, value_name = "FILE|FOLDER")]
     relink: Vec<PathBuf>,
     /// Copy the harmonics of this source's frame into its `harmonics` table, and select that
     #[arg(long, value_name = "a|b")]
@@ -89,27 +89,23 @@ impl PatchArgs {
         if self.route_colour {
             sound.route_colour()?;
         }
-        let mut requests: Vec<Request> = self
-            .relink
-            .iter()
-            .map(|path| Request { destination: Destination::Relink, path: path.clone() })
-            .collect();
+        let mut requests: Vec<(Destination, &Path)> = Vec::new();
         for load in &self.load {
             let (slot, path) = halves(load, "--load", "SLOT=FILE")?;
-            let destination = match Destination::named(slot, &sound.patch)? {
+            let destination = match Destination::named(slot, path.as_ref(), &sound.patch)? {
                 Destination::Table { source, .. } => {
                     Destination::Table { source, frame_size: self.frame_size }
                 }
                 other => other,
             };
-            requests.push(Request { destination, path: path.into() });
+            requests.push((destination, path.as_ref()));
         }
         for text in &self.zone {
             let (area, path) = halves(text, "--zone", "SOURCE:KEYS:VELOCITIES:ROOT=FILE")?;
-            requests.push(Request { destination: zone(area)?, path: path.into() });
+            requests.push((zone(area)?, path.as_ref()));
         }
         if let Some(size) = self.frame_size.filter(|_| {
-            !requests.iter().any(|request| matches!(request.destination, Destination::Table { .. }))
+            !requests.iter().any(|request| matches!(request.0, Destination::Table { .. }))
         }) {
             for table in sound.assets.sources.iter_mut().filter_map(|source| source.table.as_mut())
             {
@@ -118,9 +114,21 @@ impl PatchArgs {
                     .with_context(|| table.name.escape_debug().to_string())?;
             }
         }
-        for request in &requests {
-            progress::read(request)?(&mut sound)?;
+        let (before, mut has_relinked) = (sound.assets.clone(), false);
+        requests.extend(self.relink.iter().map(|path| (Destination::Relink, path.as_path())));
+        for (destination, path) in requests {
+            // The search for an earlier sample may have found this one too.
+            if destination != Destination::Relink
+                || !has_relinked
+                || sound.assets.complaint().is_some()
+            {
+                progress::read(&Request::new(destination, path.into(), &sound.assets))?(
+                    &mut sound,
+                )?;
+            }
+            has_relinked |= destination == Destination::Relink;
         }
+        sound.assets.remarks(&before).iter().for_each(|remark| eprintln!("warning: {remark}"));
         self.apply_settings(&mut sound)?;
         for source in &self.analyse {
             sound.analyse(source_named(source)?)?;

@@ -5,8 +5,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::formats::audio::Progress;
 use crate::formats::file;
+use crate::formats::progress::Progress;
 use crate::sound::{Change, Request};
 
 /// A bar that appears only on a terminal, and only once the job has proved long.

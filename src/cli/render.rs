@@ -14,9 +14,10 @@ use super::progress::Bar;
 use crate::dsp::math::gain_to_db;
 use crate::dsp::{BLOCK, sinc};
 use crate::engine::Transport;
-use crate::formats::audio::{self, Encoded, Progress};
+use crate::formats::audio::{self, Encoded};
 use crate::formats::file;
 use crate::formats::midi::{self, Message, Song};
+use crate::formats::progress::Progress;
 use crate::sound::library::Library;
 use crate::{Sound, Synth};
 
@@ -118,10 +119,11 @@ impl Tape<'_> {
 
     fn play(&mut self, song: &Song, rate: f64, tail: Option<f64>) -> Result<()> {
         let (mut tempo, mut beats, mut since) = (Transport::default().tempo, 0.0, 0.0);
-        for &(seconds, message) in &song.0 {
+        for &(seconds, ref message) in &song.0 {
             self.record_until((seconds * rate).round() as u64)?;
-            match message {
+            match *message {
                 Message::Channel(bytes) => self.synth.midi(bytes),
+                Message::SysEx(ref bytes) => self.synth.sysex(bytes),
                 Message::Tempo(new) => {
                     (tempo, beats, since) =
                         (new, beats + (seconds - since) * tempo / 60.0, seconds);
@@ -164,9 +166,13 @@ pub fn render(args: &RenderArgs) -> Result<()> {
         most / 3600.0
     );
     let sound = args.patch.sound()?;
-    sound
-        .check_samples()
-        .map_err(|missing| anyhow!("{missing}; give its new place with --relink"))?;
+    if let Some(complaint) = sound.assets.complaint() {
+        // A sound that was once whole must be so again. An instrument may never have been.
+        let is_partial = sound.assets.missing_samples().iter().all(|file| file.digest.is_none())
+            && sound.assets.sample_files().any(|file| file.decoded.is_some());
+        ensure!(is_partial, "{complaint}; give the new place with --relink");
+        eprintln!("warning: {complaint}; give the new place with --relink");
+    }
     let input = args.input.as_ref().map(|path| {
         file::read(path, audio::MAX_BYTES, |bytes| {
             audio::decode(&Encoded(Arc::new(bytes)), &Progress::default())
@@ -189,7 +195,7 @@ pub fn demo(output: &Path) -> Result<()> {
         .find(|entry| entry.name == "Echo Pluck")
         .context("the demo's preset is missing")?;
     let job = Job { rate: 48_000, block: 256, format: Format::S24, tail: None, input: Vec::new() };
-    job.record(&Song::parse(DEMO)?, &preset.open()?, output)
+    job.record(&Song::parse(DEMO)?, &preset.open(&Progress::default())?, output)
 }
 
 struct Job {

@@ -92,6 +92,26 @@ impl Envelope {
         self.released_from.map_or(self.risen * lerp(self.adsr.sustain, 1.0, fall), |top| top * fall)
     }
 
+    pub fn has_risen(&self) -> bool {
+        self.risen >= 1.0
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.released_from.is_some()
+    }
+
+    /// What the release will have left after `samples` of the level that it began at.
+    pub fn release_gain(&self, samples: f32) -> f32 {
+        self.released_from
+            .map_or(1.0, |_| (1.0 - self.fallen - self.adsr.release * samples).max(0.0).powi(3))
+    }
+
+    /// Like [`Self::curve`], but it stays where the release began.
+    pub fn curve_without_release(&self, now: f32) -> Curve {
+        let curve = self.curve(now);
+        Curve { floor: self.released_from.map_or(curve.floor, Ramp::flat), ..curve }
+    }
+
     /// Stages done: 0 to 1 is the attack, 1 to 2 the decay, 2 the sustain, 3 to 4 the release.
     pub fn progress(&self) -> f32 {
         self.fallen + if self.released_from.is_some() { 3.0 } else { self.risen }

@@ -57,15 +57,21 @@ pub fn load<S: Simd>(simd: S, values: &[f32; LANES]) -> f32x8<S> {
 /// Starts to bring `value` into the cache.
 #[inline(always)]
 pub fn prefetch<T: ?Sized>(value: &T) {
+    prefetch_start(value, size_of_val(value));
+}
+
+/// The same for the first `bytes` of it.
+#[inline(always)]
+pub fn prefetch_start<T: ?Sized>(value: &T, bytes: usize) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(value)).step_by(64) {
+    for offset in (0..bytes).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let line = std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset);
         // SAFETY: every x86-64 processor has SSE, and a hint changes no memory.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(line) }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = (value, bytes);
 }
 
 /// The shortest stretch that a kernel can take and that holds `samples`, within a block of `len`.

@@ -26,6 +26,23 @@ impl Coefficients {
         Self { g: prewarp(cycles_per_sample), damping, mix: [1.0, -damping, -1.0] }
     }
 
+    pub fn band_pass(cycles_per_sample: f64, damping: f64) -> Self {
+        Self { g: prewarp(cycles_per_sample), damping, mix: [0.0, damping, 0.0] }
+    }
+
+    pub fn notch(cycles_per_sample: f64, damping: f64) -> Self {
+        Self { g: prewarp(cycles_per_sample), damping, mix: [1.0, -damping, 0.0] }
+    }
+
+    /// Two equal poles, one of which a zero cancels.
+    pub fn one_pole_low_pass(cycles_per_sample: f64) -> Self {
+        Self { g: prewarp(cycles_per_sample), damping: 2.0, mix: [0.0, 1.0, 1.0] }
+    }
+
+    pub fn one_pole_high_pass(cycles_per_sample: f64) -> Self {
+        Self { g: prewarp(cycles_per_sample), damping: 2.0, mix: [1.0, -1.0, -1.0] }
+    }
+
     pub fn peak(cycles_per_sample: f64, q: f64, gain_db: f64) -> Self {
         let amplitude = 10f64.powf(gain_db / 40.0);
         let damping = 1.0 / (q * amplitude);

@@ -8,6 +8,7 @@ use super::pages::{Browser, Page};
 use super::theme;
 use super::view::View;
 use crate::engine::Event;
+use crate::instance::MtsClient;
 
 pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
     view.fill(rect, theme::PANEL);
@@ -40,6 +41,15 @@ pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser)
         if view.icon_button(place, icon, name, view.session.history.can_travel(back)) {
             view.session.travel(back);
         }
+    }
+    if let Some(scale) = view.session.tuning_master().map(MtsClient::scale_name) {
+        let help = format!("An MTS-ESP master tunes this instrument: {scale}");
+        view.within("header", theme::MIXER, |view| {
+            let response =
+                view.sense(bar.cut_right(66.0), "MTS-ESP is connected", &help, Sense::click());
+            view.face(&response, "MTS-ESP", true);
+            *page = if response.clicked() { Page::Circuit } else { *page };
+        });
     }
     bar = bar.shrink2(vec2(6.0, 0.0));
     for (place, icon, name, step) in [

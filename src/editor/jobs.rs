@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
 
-use crate::formats::audio::Progress;
+use crate::formats::progress::Progress;
 use crate::sound::Change;
 
 /// A thread that is waited for when dropped, so that it never outlives its instance.

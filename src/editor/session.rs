@@ -11,10 +11,10 @@ use anyhow::Result;
 use super::files::Files;
 use super::history::History;
 use super::jobs::Jobs;
-use crate::engine::Content;
+use crate::engine::{Content, TuningMaster};
 use crate::formats::file;
-use crate::instance::{Store, lock};
-use crate::patch::{Id, Patch};
+use crate::instance::{MtsClient, Store, lock};
+use crate::patch::{Id, Master, Patch};
 use crate::sound::{Assets, Destination, Request, Sound};
 
 pub struct Session {
@@ -78,6 +78,10 @@ impl Session {
         // Controls drawn before an edit have yet to show it.
         if changed || self.jobs.is_busy() {
             context.request_repaint_after(Duration::from_millis(25));
+        }
+        // A master comes and goes without a word.
+        if self.store.mts_esp.is_some() {
+            context.request_repaint_after(Duration::from_millis(500));
         }
     }
 
@@ -149,6 +153,12 @@ impl Session {
         (self.assets, self.content) = (assets, self.store.content());
     }
 
+    /// The MTS-ESP master that the sound follows.
+    pub fn tuning_master(&self) -> Option<&MtsClient> {
+        let client = self.store.mts_esp.as_deref();
+        client.filter(|client| self.patch.is_on(Master::MtsEsp) && client.is_connected())
+    }
+
     pub fn sound(&self) -> Sound {
         let mut sound = Sound { patch: self.patch.clone(), assets: Assets::clone(&self.assets) };
         if let Some(colour) = self.store.live_colour() {
@@ -161,11 +171,12 @@ impl Session {
     pub fn apply(&mut self, change: impl FnOnce(&mut Sound) -> Result<()>) {
         let mut sound = self.sound();
         if self.report(change(&mut sound)) {
-            let (found, store) = (sound.check_samples(), self.store.clone());
+            let (mut news, store) = (sound.assets.remarks(&self.assets), self.store.clone());
+            news.splice(..0, sound.assets.complaint());
             let _batch = store.values.batch();
             self.edit_assets(|assets| *assets = sound.assets);
             self.edit_patch(|patch| *patch = sound.patch);
-            self.report(found);
+            self.message = (!news.is_empty()).then(|| news.join(". "));
         }
     }
 
@@ -176,9 +187,9 @@ impl Session {
     }
 
     pub fn load(&mut self, destination: Destination, path: PathBuf) {
-        self.jobs.add(format!("Loading {}", file::name(&path)), move |progress| {
-            Request { destination, path }.read(progress)
-        });
+        let title = format!("Loading {}", file::name(&path));
+        let request = Request::new(destination, path, &self.assets);
+        self.jobs.add(title, move |progress| request.read(progress));
     }
 
     /// Undoes an edit, or redoes one.

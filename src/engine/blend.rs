@@ -7,7 +7,7 @@ use super::source::{Cue, Noise, Output, Part, Scratch, Source};
 use crate::dsp::halfband::Resampler;
 use crate::dsp::math::balance;
 use crate::dsp::ramp::Ramp;
-use crate::dsp::simd::prefetch;
+use crate::dsp::simd::{prefetch, prefetch_start};
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
 use crate::patch::{Generator, Mixer, Shaper, Src};
 
@@ -73,11 +73,20 @@ impl Blend {
             && sources.all(|index| self.source(index).is_none_or(Source::is_spent))
     }
 
+    /// Whether a source with its own envelopes has more to play.
+    #[inline(always)]
+    pub fn rings_on(&self, rig: &Rig) -> bool {
+        (0..2).any(|index| {
+            rig.sources[index].is_some_and(|source| source.has_own_dynamics)
+                && self.source(index).is_some_and(|source| !source.is_spent())
+        })
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, rig: &Rig) {
         for (strip, _) in self.strips.iter().zip(&rig.sources).filter(|(_, rig)| rig.is_some()) {
             prefetch(&strip.gains);
-            prefetch(&strip.source);
+            prefetch_start(&strip.source, Source::HOT_BYTES);
         }
     }
 
@@ -260,7 +269,9 @@ impl Strip {
         if let Some(source) = self.source.as_mut().filter(|_| part.cue.still) {
             return source.prepare(part);
         }
-        let level = part.part(Src::Level) * balance(patch.part(Mixer::X))[part.index];
+        let level = part.part(Src::Level)
+            * balance(patch.part(Mixer::X))[part.index]
+            * if part.rig.has_own_dynamics { 1.0 } else { part.cue.dynamics };
         for (ramp, side) in self.gains.iter_mut().zip(balance(part.part(Src::Pan))) {
             ramp.aim(level * side, first);
         }

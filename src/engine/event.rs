@@ -14,8 +14,11 @@ pub struct Note {
     pub velocity: f32,
     /// In semitones, for as long as it lasts.
     pub detune: f32,
-    /// Later notes have higher ones. The engine gives it.
+    /// The engine gives the rest. Later notes have higher serial numbers.
     pub serial: u64,
+    pub seconds: f64,
+    /// Whether it only selects an instrument's zones.
+    pub is_switch: bool,
 }
 
 impl Note {

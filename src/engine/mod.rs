@@ -12,6 +12,7 @@ mod channels;
 mod clocks;
 pub mod content;
 mod event;
+mod hits;
 mod layer;
 mod ledger;
 mod modulation;
@@ -19,7 +20,10 @@ mod notes;
 mod rig;
 mod smoothing;
 mod snapshot;
+mod sound_off;
 pub mod source;
+mod triggers;
+mod tuning;
 mod voice;
 
 use std::sync::{Arc, LazyLock};
@@ -29,7 +33,7 @@ pub use content::Content;
 pub use event::{Event, Expression, Note, Selector};
 pub use notes::voice_limit;
 pub use snapshot::{Playhead, Snapshot};
-pub use voice::key_pitch;
+pub use tuning::{TuningMaster, key_pitch};
 
 use crate::dsp::simd::Level;
 use crate::dsp::{BLOCK, Frame, blep, gate, halfband, sinc};
@@ -41,9 +45,10 @@ use clocks::Clocks;
 use layer::{Layer, Shared};
 use ledger::Ledger;
 use modulation::Matrix;
-use notes::Keyboard;
+use notes::{Keyboard, Stage};
 use rig::Rig;
 use smoothing::Smoother;
+use sound_off::SoundOff;
 
 pub const SAMPLE_RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
 
@@ -78,10 +83,13 @@ pub struct Engine {
     layers: [Layer; 2],
     workbench: Box<Workbench>,
     bus: Bus,
+    sound_off: SoundOff,
     /// The side-chain of the last block and of this one.
     input: [[f32; BLOCK]; 2],
     /// Samples of this block that have been played.
     cursor: usize,
+    /// Blocks played so far.
+    blocks: u64,
 }
 
 /// Samples from the last note-off to silence.
@@ -98,7 +106,11 @@ fn tail_in(context: &bus::Context, host_moves_release: bool) -> u32 {
         true => release.spec().max as f32,
         false => patch[release],
     };
-    ((context.machine.samples(release_ms + 2.0) + bus::tail(context)) as u32)
+    let own =
+        (0..Src::COPIES).filter(|&source| rig::has_own_dynamics(source, patch, context.content));
+    let own_ms =
+        own.map(|source| 1000.0 * context.content.sources[source].zones().tail_seconds + 10.0);
+    ((context.machine.samples(own_ms.fold(release_ms, f32::max) + 2.0) + bus::tail(context)) as u32)
         .saturating_add(Layer::RING_OUT_BLOCKS * BLOCK as u32)
 }
 
@@ -127,20 +139,23 @@ impl Engine {
             layers: std::array::from_fn(|_| Layer::new(machine, content.clone())),
             workbench: Box::default(),
             bus: Bus::new(machine),
+            sound_off: SoundOff::new(machine.rate),
             input: [[0.0; BLOCK]; 2],
             cursor: 0,
+            blocks: 0,
             content,
         };
         engine.reset();
         engine
     }
 
-    /// Stops all sound at once. Only the channels' volume, pan and bend range tell it from a new engine.
+    /// Stops all sound at once. Volume, pan, bend ranges, tuning and key switches stay.
     pub fn reset(&mut self) {
         self.layers.iter_mut().for_each(Layer::clear);
         self.keyboard.reset();
         self.voices_told = None;
         self.bus.sleep();
+        self.sound_off.clear();
         (self.clocks, self.input, self.cursor) = (Clocks::default(), [[0.0; BLOCK]; 2], 0);
         self.matrix.clear();
         self.rig_in_doubt = true;
@@ -149,6 +164,12 @@ impl Engine {
     /// Goes on with the MIDI controllers of an engine that ran at another rate.
     pub fn take_channels(&mut self, old: &Self) {
         self.keyboard.channels = old.keyboard.channels.clone();
+        self.keyboard.retuning = old.keyboard.retuning.clone();
+        self.keyboard.history = old.keyboard.history.clone();
+    }
+
+    pub fn set_tuning_master(&mut self, master: Arc<dyn TuningMaster>) {
+        self.keyboard.retuning.master = Some(master);
     }
 
     pub fn rate(&self) -> f32 {
@@ -199,23 +220,63 @@ impl Engine {
                 self.voices_told = None;
             }
             self.ledger.enter(note);
+            self.finish_sound_off();
+            self.follow_tuning_master();
         }
         if self.layers[0].voices.is_empty() || self.cursor == 0 {
             self.update_switches();
         }
+        if self.is_idle() && !Arc::ptr_eq(&self.content, &self.layers[0].content) {
+            self.update_rig();
+        }
         if let Event::Modulation { target, .. } = event {
             self.rig_in_doubt |= self.matrix.note_per_voice_target(target);
         }
-        let voices = &mut self.layers[0].voices;
-        voices.seek(self.cursor);
-        if self.keyboard.handle(event, voices, self.controls.target(), &self.content) {
-            self.bus.hush(&bus::Context {
-                patch: &self.live,
-                content: &self.content,
-                clocks: &self.clocks,
-                machine: self.machine,
-            });
+        let was_mpe = self.keyboard.channels.is_mpe();
+        if self.on_stage(|keyboard, stage| keyboard.handle(event, stage)) && !self.is_idle() {
+            self.sound_off.begin();
         }
+        if self.keyboard.channels.is_mpe() != was_mpe {
+            self.controls.set(Master::Mpe.into(), f32::from(!was_mpe));
+        }
+    }
+
+    /// Acts on a system-exclusive message at the next sample.
+    pub fn sysex(&mut self, message: &[u8]) {
+        self.keyboard.sysex(message, &mut self.layers[0].voices);
+    }
+
+    fn on_stage<T>(&mut self, play: impl FnOnce(&mut Keyboard, &mut Stage) -> T) -> T {
+        let Layer { voices, content, .. } = &mut self.layers[0];
+        voices.seek(self.cursor);
+        let samples = self.blocks * BLOCK as u64 + self.cursor as u64;
+        let seconds = samples as f64 / f64::from(self.machine.rate);
+        play(
+            &mut self.keyboard,
+            &mut Stage { voices, patch: self.controls.target(), content, seconds },
+        )
+    }
+
+    fn follow_tuning_master(&mut self) {
+        if self.keyboard.retuning.poll(self.controls.target().is_on(Master::MtsEsp)) {
+            self.keyboard.retune(&mut self.layers[0].voices);
+        }
+    }
+
+    /// Plays the rest of an "all sound off" ahead of time, so that a new note finds all afresh.
+    fn finish_sound_off(&mut self) {
+        if !self.sound_off.is_fading() {
+            return;
+        }
+        let now = (self.clocks.clone(), self.input, self.cursor, self.blocks);
+        while self.sound_off.is_fading() {
+            let mut buffers = [[0.0; BLOCK]; 2];
+            let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[self.cursor..]);
+            self.process([left, right], &[]);
+            self.sound_off.keep([left, right]);
+        }
+        self.sound_off.play_kept();
+        (self.clocks, self.input, self.cursor, self.blocks) = now;
     }
 
     /// Fills both channels. `input` is the side-chain; where it is too short it counts as silent.
@@ -261,7 +322,9 @@ impl Engine {
 
     /// Whether all sound has died away.
     pub fn is_idle(&self) -> bool {
-        self.bus.is_asleep() && self.layers.iter().all(Layer::is_silent)
+        self.bus.is_asleep()
+            && self.layers.iter().all(Layer::is_silent)
+            && self.sound_off.is_silent()
     }
 
     /// Samples from the last note-off to silence.
@@ -282,7 +345,7 @@ impl Engine {
         let count = voices.slots().len();
         if self.voices_told.replace(count) != Some(count) {
             let mono = self.patch().choice::<VoiceMode>(Master::VoiceMode) != VoiceMode::Poly;
-            let waiting = self.keyboard.held.iter().filter(|_| mono);
+            let waiting = self.keyboard.held.iter().filter(|note| mono && !note.is_switch);
             self.ledger.close(voices.iter().map(|voice| &voice.note).chain(waiting), tell);
         }
     }
@@ -292,7 +355,7 @@ impl Engine {
         let at_once = self.layers[0].voices.is_empty() && self.bus.is_asleep();
         if self.controls.take_changes(&mut self.live, at_once) {
             self.matrix.rewire(self.controls.now(), &mut self.live);
-            self.keyboard.follow(&self.live, &mut self.layers[0].voices);
+            self.on_stage(Keyboard::follow);
             self.rig_in_doubt = true;
         }
     }
@@ -307,6 +370,7 @@ impl Engine {
         if rig != current.rig || !Arc::ptr_eq(&self.content, &current.content) {
             std::mem::swap(current, outgoing);
             current.take_over(outgoing, rig, self.content.clone());
+            self.keyboard.follow_content(&mut current.voices, &outgoing.content, &self.content);
         }
     }
 
@@ -314,6 +378,7 @@ impl Engine {
         self.update_switches();
         self.rig_in_doubt |= self.controls.advance(&mut self.live);
         self.update_rig();
+        self.follow_tuning_master();
         self.clocks.advance(&self.live, self.machine, 1);
         if !self.is_idle() {
             self.layers.iter_mut().for_each(|layer| layer.begin_block(&self.input[0]));
@@ -361,6 +426,7 @@ impl Engine {
             self.layers.iter_mut().for_each(Layer::clear);
             self.bus.sleep();
         }
+        self.sound_off.apply(frames);
         for (frame, (left, right)) in frames.iter().zip(left.iter_mut().zip(right)) {
             [*left, *right] = *frame;
         }
@@ -370,7 +436,12 @@ impl Engine {
         let polyphonic = self.live.choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly;
         self.layers.iter_mut().for_each(|layer| layer.end_block(polyphonic));
         self.bus.end_block(self.layers.iter().all(Layer::is_silent));
+        if self.sound_off.end_block() {
+            self.layers.iter_mut().for_each(Layer::clear);
+            self.bus.sleep();
+        }
         self.controls.end_block();
+        self.blocks += 1;
         self.input = [self.input[1], [0.0; BLOCK]];
         self.cursor = 0;
     }

@@ -3,9 +3,17 @@
 use arrayvec::ArrayVec;
 
 use super::channels::{Channels, Expressions};
-use super::voice::{Pool, Voice, key_pitch};
-use super::{Content, Event, Note};
-use crate::patch::{Master, Patch, VoiceMode};
+use super::content::Trigger;
+use super::hits::Hits;
+use super::triggers::{self, History, Stroke};
+use super::tuning::{Retuned, Retuning, key_pitch};
+use super::voice::{Pool, Voice};
+use super::{Content, Event, Note, Selector};
+use crate::patch::{Generator, Master, Patch, Src, VoiceMode};
+
+/// A note-off this soon after a key was struck again belongs to the stroke before. It is a tick
+/// at the coarsest resolution, and less than a finger needs.
+const OVERLAP_SECONDS: f64 = 0.03;
 
 pub fn voice_limit(patch: &Patch) -> usize {
     if patch.choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly {
@@ -15,9 +23,20 @@ pub fn voice_limit(patch: &Patch) -> usize {
     }
 }
 
+/// What notes are played on.
+pub struct Stage<'a> {
+    pub voices: &'a mut Pool,
+    pub patch: &'a Patch,
+    /// The one that the voices play.
+    pub content: &'a Content,
+    pub seconds: f64,
+}
+
 #[derive(Default)]
 pub struct Keyboard {
     pub channels: Channels,
+    pub retuning: Retuning,
+    pub history: History,
     /// The keys that are down, oldest first.
     pub held: ArrayVec<Note, 256>,
     sostenuto: [bool; 16],
@@ -31,30 +50,36 @@ impl Keyboard {
     /// Lifts every key and pedal, and centres the wheels.
     pub fn reset(&mut self) {
         self.channels.reset();
-        *self = Self { channels: std::mem::take(&mut self.channels), ..Self::default() };
+        self.history.restart();
+        self.held.clear();
+        (self.sostenuto, self.last_pitch, self.count) = Default::default();
+    }
+
+    pub fn keys_down(&self) -> u128 {
+        self.held.iter().fold(0, |keys, note| keys | 1 << note.key)
     }
 
     /// Takes the patch's settings for MIDI.
-    pub fn follow(&mut self, patch: &Patch, voices: &mut Pool) {
-        if self.channels.configure(patch.is_on(Master::Mpe), patch[Master::BendRange]) {
-            voices.iter_mut().for_each(|voice| voice.own = Expressions::default());
-            self.release_unheld(voices);
+    pub fn follow(&mut self, stage: &mut Stage) {
+        if self.channels.configure(stage.patch.is_on(Master::Mpe), stage.patch[Master::BendRange]) {
+            self.follow_zones(stage);
         }
     }
 
+    fn follow_zones(&self, stage: &mut Stage) {
+        stage.voices.iter_mut().for_each(|voice| voice.own = Expressions::default());
+        self.release_unheld(stage);
+    }
+
     /// Returns whether the event calls for silence from the effects too.
-    pub fn handle(
-        &mut self,
-        event: Event,
-        voices: &mut Pool,
-        patch: &Patch,
-        content: &Content,
-    ) -> bool {
+    pub fn handle(&mut self, event: Event, stage: &mut Stage) -> bool {
         let Some(event) = event.sanitised() else { return false };
+        let voices = &mut *stage.voices;
         match event {
-            Event::NoteOn(note) => self.press(note, voices, patch, content),
+            Event::NoteOn(note) => self.press(Note { seconds: stage.seconds, ..note }, stage),
             Event::NoteOff(notes) => {
-                self.lift(|_, note| notes.matches(note), voices, patch, content)
+                let spared = self.overlapping(notes, stage.seconds);
+                self.lift(|_, note| notes.matches(note) && Some(note.serial) != spared, stage)
             }
             Event::Choke(notes) => self.choke(|_, note| notes.matches(note), voices),
             Event::Controller { channel, number: 120, .. } => {
@@ -63,22 +88,19 @@ impl Keyboard {
             }
             // The four mode messages also mean "all notes off".
             Event::Controller { channel, number: 123..=127, .. } => {
-                self.lift(
-                    |channels, note| channels.reaches(channel, note.channel),
-                    voices,
-                    patch,
-                    content,
-                );
+                self.lift(|channels, note| channels.reaches(channel, note.channel), stage);
             }
             Event::Controller { channel, number, value } => {
-                self.channels.control(channel, number, value);
+                if self.channels.control(channel, number, value) {
+                    self.follow_zones(stage);
+                }
                 if matches!(number, 66 | 121) {
-                    self.set_sostenuto(channel, number == 66 && value >= 0.5, voices);
+                    self.set_sostenuto(channel, number == 66 && value >= 0.5, stage.voices);
                 }
                 if matches!(number, 64 | 66 | 121) {
-                    self.release_unheld(voices);
+                    self.release_unheld(stage);
                 }
-                self.share(channel, voices);
+                self.share(channel, stage.voices);
             }
             Event::Pressure { channel, value } => {
                 self.channels.press(channel, value);
@@ -101,6 +123,7 @@ impl Keyboard {
             Event::Panic => {
                 self.choke(|_, _| true, voices);
                 self.channels.clear();
+                self.retuning.clear();
                 self.reset();
                 return true;
             }
@@ -108,59 +131,135 @@ impl Keyboard {
         false
     }
 
-    fn press(&mut self, note: Note, voices: &mut Pool, patch: &Patch, content: &Content) {
-        if key_pitch(note.key, patch, content).is_none() {
+    pub fn sysex(&mut self, message: &[u8], voices: &mut Pool) {
+        match self.retuning.receive(message) {
+            Some(Retuned::AllNotes) => self.retune(voices),
+            Some(Retuned::Fine(semitones)) => self.channels.tune_all(0, semitones),
+            Some(Retuned::Coarse(semitones)) => self.channels.tune_all(1, semitones),
+            Some(Retuned::NewNotes) | None => {}
+        }
+    }
+
+    pub fn retune(&self, voices: &mut Pool) {
+        let pitch = |note: Note| self.retuning.pitch(note.channel, note.key);
+        voices.iter_mut().for_each(|voice| voice.retune(pitch(voice.note)));
+    }
+
+    fn pitch(&self, note: &Note, stage: &Stage) -> Option<f32> {
+        let retuned = self.retuning.pitch(note.channel, note.key);
+        retuned.or_else(|| key_pitch(note.key, stage.patch, stage.content))
+    }
+
+    fn stroke<'a>(&'a self, note: &'a Note, number: u64) -> Stroke<'a> {
+        let (history, channels) = (&self.history, &self.channels);
+        Stroke { note, number, history, channels, keys_down: self.keys_down() }
+    }
+
+    fn hits(&self, note: &Note, number: u64, content: &Content) -> [Hits; 2] {
+        let stroke = self.stroke(note, number);
+        content.sources.each_ref().map(|source| stroke.start(source.zones()))
+    }
+
+    /// Finds the voices' zones again in each source where `content` has others than `old`.
+    pub fn follow_content(&self, voices: &mut Pool, old: &Content, content: &Content) {
+        for (source, (old, new)) in old.sources.iter().zip(&content.sources).enumerate() {
+            for voice in voices.iter_mut().filter(|_| !std::ptr::eq(old.zones(), new.zones())) {
+                let hits = &mut voice.hits[source];
+                *hits = self.stroke(&voice.note, voice.number).start(new.zones());
+                hits.awaits_key_up &= voice.key_down;
+                hits.awaits_release &= !voice.released;
+            }
+        }
+    }
+
+    fn is_key_switch(&self, note: &Note, stage: &Stage) -> bool {
+        (0..Src::COPIES).any(|source| {
+            let (zones, engine) = (stage.content.sources[source].zones(), Src::Engine.of(source));
+            zones.watched_keys >> note.key & 1 == 1
+                && zones.candidates(note.key, note.velocity).is_empty()
+                && stage.patch.is_on(Src::On.of(source))
+                && matches!(stage.patch.choice(engine), Generator::Sample | Generator::Grain)
+        })
+    }
+
+    fn press(&mut self, mut note: Note, stage: &mut Stage) {
+        note.is_switch = self.is_key_switch(&note, stage);
+        if !note.is_switch && (self.retuning.filters(&note) || self.pitch(&note, stage).is_none()) {
             return;
         }
         if self.held.is_full() {
             self.held.remove(0);
         }
         self.held.push(note);
-        self.sound(note, voices, patch, content);
+        self.history.strike(note.key);
+        if !note.is_switch {
+            self.sound(note, stage);
+        }
     }
 
-    fn sound(&mut self, note: Note, voices: &mut Pool, patch: &Patch, content: &Content) {
-        let mode: VoiceMode = patch.choice(Master::VoiceMode);
-        let pitch = key_pitch(note.key, patch, content);
+    fn sound(&mut self, note: Note, stage: &mut Stage) {
+        let mode: VoiceMode = stage.patch.choice(Master::VoiceMode);
+        let pitch = self.pitch(&note, stage);
+        let voices = &mut *stage.voices;
         let glided =
             voices.newest().filter(|_| mode != VoiceMode::Poly).map(|voice| voice.glide_offset());
         let last_pitch = std::mem::replace(&mut self.last_pitch, pitch);
         let glide =
             last_pitch.zip(pitch).map_or(0.0, |(from, to)| from - to + glided.unwrap_or(0.0));
 
-        let own = self.channels.own(note.channel);
+        let (own, retuned) =
+            (self.channels.own(note.channel), self.retuning.pitch(note.channel, note.key));
         if let Some(voice) =
-            voices.newest_mut().filter(|voice| mode == VoiceMode::Legato && voice.key_down)
+            voices.newest_mut().filter(|voice| mode == VoiceMode::Legato && !voice.released)
         {
-            return voice.slide_to(note, glide, own);
+            voice.slide_to(note, glide, own);
+            voice.retune(retuned);
+            // On a key that has no zone, the last one is stretched.
+            let hits = self.hits(&voice.note, voice.number, stage.content);
+            let found = voice.hits.iter_mut().zip(hits).filter(|(_, new)| !new.list.is_empty());
+            return found.for_each(|(old, new)| *old = new);
         }
-        voices.make_room(voice_limit(patch));
         self.count += 1;
-        voices.start(note, self.count, if mode == VoiceMode::Legato { 0.0 } else { glide }, own);
+        let hits = self.hits(&note, self.count, stage.content);
+        for (source, hits) in hits.iter().enumerate() {
+            let zones = stage.content.sources[source].zones();
+            if zones.has_chokes {
+                triggers::choke(&hits.list, &note, source, zones, voices);
+            }
+        }
+        voices.make_room(voice_limit(stage.patch));
+        let glide = if mode == VoiceMode::Legato { 0.0 } else { glide };
+        if let Some(voice) = voices.start(note, self.count, glide, own) {
+            voice.hits = hits;
+            voice.retune(retuned);
+        }
     }
 
-    fn lift(
-        &mut self,
-        picks: impl Fn(&Channels, &Note) -> bool,
-        voices: &mut Pool,
-        patch: &Patch,
-        content: &Content,
-    ) {
+    /// The stroke that a note-off does not mean, as sequencers let a note overlap the next on
+    /// its key. Any other note-off ends all strokes, so that none is ever left stuck.
+    fn overlapping(&self, notes: Selector, now: f64) -> Option<u64> {
+        let mut strokes =
+            self.held.iter().rev().filter(|note| notes.key.is_some() && notes.matches(note));
+        let (newer, older) = (strokes.next()?, strokes.next()?);
+        let overlap = now - newer.seconds;
+        (overlap <= OVERLAP_SECONDS && overlap < newer.seconds - older.seconds)
+            .then_some(newer.serial)
+    }
+
+    fn lift(&mut self, picks: impl Fn(&Channels, &Note) -> bool, stage: &mut Stage) {
         self.held.retain(|note| !picks(&self.channels, note));
-        let sounding_key_lifted = voices
-            .newest()
+        let sounding_key_lifted = (stage.voices.newest())
             .is_some_and(|voice| voice.key_down && picks(&self.channels, &voice.note));
-        if let Some(&note) = self.held.last()
+        if let Some(&note) = self.held.iter().rfind(|note| !note.is_switch)
             && sounding_key_lifted
-            && patch.choice::<VoiceMode>(Master::VoiceMode) != VoiceMode::Poly
+            && stage.patch.choice::<VoiceMode>(Master::VoiceMode) != VoiceMode::Poly
         {
-            self.sound(note, voices, patch, content);
+            self.sound(note, stage);
         }
-        voices
-            .iter_mut()
+        (stage.voices.iter_mut())
             .filter(|voice| picks(&self.channels, &voice.note))
             .for_each(|voice| voice.key_down = false);
-        self.release_unheld(voices);
+        self.release_unheld(stage);
     }
 
     fn choke(&mut self, picks: impl Fn(&Channels, &Note) -> bool, voices: &mut Pool) {
@@ -178,8 +277,8 @@ impl Keyboard {
         }
     }
 
-    fn release_unheld(&self, voices: &mut Pool) {
-        voices.release(|voice| {
+    fn release_unheld(&self, stage: &mut Stage) {
+        stage.voices.release(|voice| {
             // Legato or a switch of MPE may have taken a note away from the pedal that caught it.
             let holds = |(pedal, &down): (u8, &bool)| {
                 down && self.channels.reaches(pedal, voice.note.channel)
@@ -187,6 +286,27 @@ impl Keyboard {
             let caught = voice.caught && (0..16).zip(&self.sostenuto).any(holds);
             !voice.key_down && !caught && !self.channels.sustains(voice.note.channel)
         });
+        (0..Src::COPIES).for_each(|source| self.start_release_samples(source, stage));
+    }
+
+    fn start_release_samples(&self, source: usize, stage: &mut Stage) {
+        let (zones, voices) = (stage.content.sources[source].zones(), &mut *stage.voices);
+        for index in (0..voices.slots().len()).filter(|_| zones.release_keys != 0) {
+            let voice = voices.at(voices.slots()[index]);
+            let (note, is_leaving, hits) =
+                (voice.note, voice.is_leaving(), &mut voice.hits[source]);
+            let key_up = !voice.key_down && std::mem::take(&mut hits.awaits_key_up);
+            let release = voice.released && std::mem::take(&mut hits.awaits_release);
+            if (key_up || release) && !is_leaving {
+                let wanted = |trigger| {
+                    (trigger == Trigger::KeyUp && key_up)
+                        || (trigger == Trigger::Release && release)
+                };
+                let before = hits.list.len();
+                self.stroke(&note, voice.number).add(zones, wanted, hits);
+                triggers::choke(&hits.list.clone()[before..], &note, source, zones, voices);
+            }
+        }
     }
 
     /// Passes an MPE member's controllers to its note. A released note keeps what it had, as the

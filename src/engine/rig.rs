@@ -4,6 +4,7 @@
 //! rig fade out while those on the new fade in. No source or filter needs a crossfade of its own.
 
 use super::Content;
+use super::content::Direction;
 use super::source::TableRig;
 use crate::dsp::lane_filter::Model;
 use crate::patch::*;
@@ -19,6 +20,8 @@ pub struct Rig {
     plain: bool,
     pub noise: bool,
     pub blocks_dc: bool,
+    /// Whether the amplifier leaves velocity and release to the sources, as one has its own.
+    pub leaves_dynamics: bool,
     pub filter: Option<Model>,
 }
 
@@ -32,7 +35,9 @@ pub struct SourceRig {
     pub pm_input: bool,
     pub table: TableRig,
     pub reverse: bool,
-    pub looping: Looping,
+    pub looping: Option<Direction>,
+    /// Whether its zones follow their own envelopes and velocity curves.
+    pub has_own_dynamics: bool,
     pub excitation: Excitation,
     pub body: Body,
 }
@@ -47,6 +52,7 @@ impl Default for Rig {
             plain: true,
             noise: false,
             blocks_dc: false,
+            leaves_dynamics: false,
             filter: None,
         }
     }
@@ -87,6 +93,7 @@ impl Rig {
             multiplies,
             noise: engaged(Mixer::Noise.into()),
             blocks_dc: distorts || filter == Some(Model::Ladder) || any(SourceRig::drifts),
+            leaves_dynamics: any(|source| source.has_own_dynamics),
             filter,
         }
     }
@@ -101,18 +108,24 @@ impl Rig {
     }
 }
 
+pub fn has_own_dynamics(source: usize, patch: &Patch, content: &Content) -> bool {
+    patch.is_on(Src::On.of(source))
+        && patch.choice::<Generator>(Src::Engine.of(source)) == Generator::Sample
+        && patch.is_on(Src::OwnDynamics.of(source))
+        && content.sources[source].zones().has_regions
+}
+
 impl SourceRig {
     fn new(index: usize, patch: &Patch, content: &Content, engaged: impl Fn(Id) -> bool) -> Self {
         let (generator, table) = (patch.choice(Src::Engine.of(index)), TableRig::new(index, patch));
         let is_table = generator == Generator::Table;
-        let stereo_sample =
-            content.sources[index].zones.iter().any(|zone| zone.sample.audio.is_stereo());
+        let zones = content.sources[index].zones();
         Self {
             generator,
             stereo: match generator {
                 Generator::Table => table.unison > 1 && engaged(Src::Spread.of(index)),
-                Generator::Sample => stereo_sample,
-                Generator::Grain => stereo_sample || engaged(Src::GrainPanSpread.of(index)),
+                Generator::Sample => zones.is_stereo,
+                Generator::Grain => zones.is_stereo || engaged(Src::GrainPanSpread.of(index)),
                 Generator::String => false,
             },
             shaper: Some(patch.choice(Src::Shaper.of(index)))
@@ -125,7 +138,15 @@ impl SourceRig {
             pm_input: is_table && engaged(Src::PmInput.of(index)),
             table,
             reverse: patch.is_on(Src::Reverse.of(index)),
-            looping: patch.choice(Src::Loop.of(index)),
+            looping: match patch.choice(Src::Loop.of(index)) {
+                Looping::Off => None,
+                Looping::Forward if patch.is_on(Src::LoopBackward.of(index)) => {
+                    Some(Direction::Backward)
+                }
+                Looping::Forward => Some(Direction::Forward),
+                Looping::PingPong => Some(Direction::PingPong),
+            },
+            has_own_dynamics: has_own_dynamics(index, patch, content),
             excitation: patch.choice(Src::Excite.of(index)),
             body: patch.choice(Src::Body.of(index)),
         }

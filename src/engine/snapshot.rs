@@ -14,6 +14,7 @@ pub struct Playhead {
     pub level: f32,
     /// From -1 to 1.
     pub pan: f32,
+    pub zone: u16,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +25,8 @@ pub struct Snapshot {
     pub voices: usize,
     /// A bit for each key that is down.
     pub held_keys: u128,
+    /// The pitches that tuning messages have given the keys from middle C up, on the first channel.
+    pub retuned: [Option<f32>; 12],
     /// For each source, newest voice first.
     pub playheads: [ArrayVec<Playhead, 128>; 2],
     /// The modulated parameters, while a voice sounds.
@@ -46,7 +49,9 @@ impl Engine {
         let sounding = || layer.voices.iter().rev().filter(|voice| !voice.is_leaving());
         (snapshot.rate, snapshot.idle, snapshot.voices) =
             (self.machine.rate, self.is_idle(), sounding().count());
-        snapshot.held_keys = self.keyboard.held.iter().fold(0, |keys, note| keys | 1 << note.key);
+        snapshot.held_keys = self.keyboard.keys_down();
+        snapshot.retuned =
+            std::array::from_fn(|step| self.keyboard.retuning.given(0, 60 + step as u8));
         for (index, playheads) in snapshot.playheads.iter_mut().enumerate() {
             playheads.clear();
             for (slot, voice) in layer.voices.with_slots().rev() {

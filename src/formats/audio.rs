@@ -1,16 +1,15 @@
 //! Recordings: WAV, AIFF, FLAC, MP3 and Ogg Vorbis, recognised by their content.
 
-use std::io::Cursor;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use symphonia::core::errors::Error;
-use symphonia::core::formats::TrackType;
-use symphonia::core::io::MediaSourceStream;
+use anyhow::{Result, bail, ensure};
 
-use super::file::{self, MB};
-use super::riff::Wav;
+use super::codecs::{self, Codec};
+use super::file::MB;
+use super::progress::Progress;
+use super::sampler_tags::{Tags, aiff_chunk, flac_audio};
+use super::unreadable;
+use super::wav::{Sound, Wav};
 use crate::engine::content::Audio;
 
 pub const MAX_BYTES: u64 = 2048 * MB;
@@ -18,30 +17,6 @@ pub const MAX_SECONDS: f32 = 40.0 * 60.0;
 pub const RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
 /// Bounds the memory: 40 minutes at 192 kHz.
 const MAX_FRAMES: usize = 40 * 60 * 192_000;
-
-/// How much of a long job is done, for another thread to show, and that thread's way to stop it.
-#[derive(Default)]
-pub struct Progress {
-    part: AtomicU32,
-    cancelled: AtomicBool,
-}
-
-impl Progress {
-    /// Fails once the job is cancelled.
-    pub fn set(&self, part: f32) -> Result<()> {
-        self.part.store(part.to_bits(), Relaxed);
-        ensure!(!self.cancelled.load(Relaxed), "it was cancelled");
-        Ok(())
-    }
-
-    pub fn get(&self) -> f32 {
-        f32::from_bits(self.part.load(Relaxed))
-    }
-
-    pub fn cancel(&self) {
-        self.cancelled.store(true, Relaxed);
-    }
-}
 
 /// A file's bytes, shared between the decoder and whoever embeds them.
 #[derive(Clone)]
@@ -55,23 +30,18 @@ impl AsRef<[u8]> for Encoded {
 
 pub struct Recording {
     pub audio: Audio,
-    pub root: Option<u8>,
-    /// The file's loop, with its end excluded, and whether it alternates.
-    pub repeat: Option<([usize; 2], bool)>,
+    pub tags: Tags,
+    pub is_wav: bool,
 }
 
 pub fn decode(bytes: &Encoded, progress: &Progress) -> Result<Recording> {
-    match Wav::parse(&bytes.0)? {
-        Some(wav) => {
-            check_length(wav.len(), wav.rate)?;
-            Ok(Recording {
-                audio: checked(wav.channels()?, wav.rate)?,
-                root: wav.root(),
-                repeat: wav.first_loop(),
-            })
-        }
-        None => Ok(Recording { audio: decode_other(bytes, progress)?, root: None, repeat: None }),
-    }
+    let wav = Wav::parse(&bytes.0)?;
+    let (audio, tags) = match &wav {
+        Some(wav) => (of_wav(wav, |len| check_length(len, wav.rate), progress)?, wav.tags()),
+        None => of_other(bytes, progress)?,
+    };
+    let audio = checked(audio.channels, audio.rate)?;
+    Ok(Recording { tags: tags.fitted(audio.len()), audio, is_wav: wav.is_some() })
 }
 
 fn check_length(frames: usize, rate: f32) -> Result<()> {
@@ -115,70 +85,73 @@ pub fn checked(mut channels: Vec<Vec<f32>>, rate: f32) -> Result<Audio> {
     Ok(Audio { channels, rate })
 }
 
-pub(super) fn decode_other(bytes: &Encoded, progress: &Progress) -> Result<Audio> {
-    let (name, lossless) = match &bytes.0[..] {
-        [b'F', b'O', b'R', b'M', ..] => ("AIFF", true),
-        [b'f', b'L', b'a', b'C', ..] => ("FLAC", true),
-        [b'O', b'g', b'g', b'S', ..] => ("Ogg Vorbis", false),
-        [b'I', b'D', b'3', ..] | [0xff, 0xe0..=0xff, ..] => ("MP3", false),
-        [0x30, 0x26, 0xb2, 0x75, ..] => bail!(
-            "it is a WMA (Windows Media) file, which cannot be read; convert it to WAV or FLAC"
-        ),
-        [_, _, _, _, b'f', b't', b'y', b'p', ..] => {
-            bail!("it is an MP4 or M4A file, which cannot be read; convert it to WAV or FLAC")
+/// Its samples are not checked yet.
+pub(super) fn of_wav(
+    wav: &Wav,
+    check: impl FnOnce(usize) -> Result<()>,
+    progress: &Progress,
+) -> Result<Audio> {
+    match wav.sound(check)? {
+        Sound::Plain(channels) => Ok(Audio { channels, rate: wav.rate }),
+        Sound::Coded(file, len) => {
+            let codec = Codec { name: "compressed WAV", is_exact: false };
+            let mut audio = codecs::decode(file, codec, check_length, progress)?;
+            audio
+                .channels
+                .iter_mut()
+                .for_each(|channel| channel.truncate(len.unwrap_or(usize::MAX)));
+            Ok(audio)
+        }
+    }
+}
+
+/// What follows an ID3v2 tag, which taggers put before any kind of file.
+fn after_id3(bytes: &[u8]) -> &[u8] {
+    let [b'I', b'D', b'3', _, _, _, a, b, c, d, rest @ ..] = bytes else { return bytes };
+    let len = [a, b, c, d].into_iter().fold(0, |len, byte| len << 7 | usize::from(byte & 127));
+    rest.get(len..).unwrap_or_default()
+}
+
+/// A FLAC file without what the decoder refuses: a smallest block size of 0, and an ID3v1 tag.
+fn tidy_flac(file: &[u8]) -> Option<Vec<u8>> {
+    let tag = file.len().checked_sub(128).filter(|&start| file[start..].starts_with(b"TAG"));
+    let lacks_size = matches!(file.get(8..10), Some([0, 0..16]));
+    let mut tidy =
+        (tag.is_some() || lacks_size).then(|| file[..tag.unwrap_or(file.len())].to_vec())?;
+    if lacks_size && tidy.len() > 42 {
+        // The first frame's header tells whether the size is fixed.
+        let frames = flac_audio(file);
+        let size = if frames.get(1) == Some(&0xf8) { [tidy[10], tidy[11]] } else { [0, 16] };
+        tidy[8..10].copy_from_slice(&size);
+    }
+    Some(tidy)
+}
+
+/// An AIFF file whose size counts its own header too, put right.
+fn tidy_aiff(file: &[u8]) -> Option<Vec<u8>> {
+    let size = u32::try_from(file.len().checked_sub(8)?).ok()?;
+    let excess = u32::from_be_bytes(*file[4..].first_chunk()?).checked_sub(size)?;
+    (1..=16).contains(&excess).then(|| [b"FORM", &size.to_be_bytes(), &file[8..]].concat())
+}
+
+/// Any file but a WAV. Its samples are not checked yet.
+pub(super) fn of_other(bytes: &Encoded, progress: &Progress) -> Result<(Audio, Tags)> {
+    let file = after_id3(&bytes.0);
+    if let Some(explanation) = unreadable::explain(file) {
+        bail!(explanation);
+    }
+    let (name, is_exact, tags, tidy) = match file {
+        [b'F', b'O', b'R', b'M', ..] => {
+            let tags = Tags::of_aiff(|id| aiff_chunk(file.get(12..)?, id));
+            ("AIFF", true, tags, tidy_aiff(file))
+        }
+        [b'f', b'L', b'a', b'C', ..] => ("FLAC", true, Tags::of_flac(file), tidy_flac(file)),
+        [b'O', b'g', b'g', b'S', ..] => ("Ogg Vorbis", false, Tags::of_ogg(file), None),
+        _ if matches!(bytes.0[..], [b'I', b'D', b'3', ..] | [0xff, 0xe0..=0xff, ..]) => {
+            ("MP3", false, Tags::default(), None)
         }
         _ => bail!("it is not a WAV, AIFF, FLAC, MP3 or Ogg Vorbis file"),
     };
-    let damaged = |error: Error| match error {
-        Error::IoError(_) => anyhow!("the {name} file is cut short"),
-        error => anyhow!("it cannot be read as {name} ({error})"),
-    };
-    file::contain(|| {
-        let stream =
-            MediaSourceStream::new(Box::new(Cursor::new(bytes.clone())), Default::default());
-        let mut reader = symphonia::default::get_probe()
-            .probe(&Default::default(), stream, Default::default(), Default::default())
-            .map_err(damaged)?;
-        let track = reader.default_track(TrackType::Audio).context("it holds no audio")?;
-        let codec = track
-            .codec_params
-            .as_ref()
-            .and_then(|codec| codec.audio())
-            .with_context(|| format!("it cannot be read as {name}"))?;
-        let id = track.id;
-        let rate = codec.sample_rate.unwrap_or(0) as f32;
-        let declared = track.num_frames.unwrap_or(0) as usize;
-        check_length(declared, rate)?;
-        let mut decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(codec, &Default::default())
-            .map_err(damaged)?;
-        let (mut channels, mut interleaved) = (Vec::<Vec<f32>>::new(), Vec::<f32>::new());
-        while let Some(packet) = reader
-            .next_packet()
-            .or_else(|error| if lossless { Err(damaged(error)) } else { Ok(None) })?
-        {
-            let block = match (packet.track_id == id).then(|| decoder.decode(&packet)) {
-                Some(Ok(block)) => block,
-                Some(Err(error)) if lossless => return Err(damaged(error)),
-                // Lossy streams often start with a frame that cannot stand alone.
-                _ => continue,
-            };
-            let count = block.spec().channels().count().max(1);
-            interleaved.resize(block.samples_interleaved(), 0.0);
-            block.copy_to_slice_interleaved(&mut interleaved);
-            channels.resize(channels.len().max(count.min(2)), Vec::new());
-            for (index, channel) in channels.iter_mut().enumerate() {
-                channel.try_reserve(interleaved.len()).context("there is not enough memory")?;
-                channel.extend(interleaved.iter().skip(index % count).step_by(count));
-            }
-            check_length(channels[0].len(), rate)?;
-            progress.set(channels[0].len() as f32 / declared.max(1) as f32)?;
-        }
-        ensure!(
-            !lossless || channels.first().map_or(0, Vec::len) + 8 >= declared,
-            "the {name} file is cut short"
-        );
-        channels.iter_mut().for_each(Vec::shrink_to_fit);
-        checked(channels, rate)
-    })
+    let bytes = tidy.map_or_else(|| bytes.clone(), |tidy| Encoded(Arc::new(tidy)));
+    Ok((codecs::decode(bytes, Codec { name, is_exact }, check_length, progress)?, tags))
 }

@@ -3,15 +3,16 @@
 use anyhow::{Result, bail};
 
 use super::bytes::word;
-use super::riff::Wav;
-use super::wavetable::{FRAME_SIZES, MAX_FRAMES};
+use super::frames::{FRAME_SIZES, MAX_FRAMES};
+use super::split;
+use super::wav::Wav;
 use crate::dsp::pitch;
 
 const USUAL_SIZE: usize = 2048;
 /// WaveEdit's banks have this many samples.
 const BANK_LEN: usize = 64 * 256;
 
-pub fn tagged_size(wav: &Wav) -> Option<(usize, &'static str)> {
+pub fn tagged_size(wav: &Wav, len: usize) -> Option<(usize, &'static str)> {
     let serum = wav.chunk(b"clm ").and_then(|text| {
         let digits = text
             .strip_prefix(b"<!>")?
@@ -25,15 +26,19 @@ pub fn tagged_size(wav: &Wav) -> Option<(usize, &'static str)> {
     let tiles = |&(start, size): &(usize, usize)| {
         FRAME_SIZES.contains(&size)
             && start % size == 0
-            && wav.len().is_multiple_of(size)
-            && wav.len() / size <= MAX_FRAMES
+            && len.is_multiple_of(size)
+            && len / size <= MAX_FRAMES
     };
     let cues = wav.cues();
     let spacing = cues
         .get(1)
         .map(|second| (cues[0], second - cues[0]))
         .filter(|first| cues.windows(2).all(|pair| pair[1] - pair[0] == first.1));
-    let looped = wav.first_loop().map(|([start, end], _)| (start, end - start));
+    let looped = wav
+        .tags()
+        .fitted(len)
+        .repeat
+        .map(|repeat| (repeat.ends[0], repeat.ends[1] - repeat.ends[0]));
     let tags = [
         (serum, "the clm chunk"),
         (surge, "the Surge chunk"),
@@ -44,79 +49,68 @@ pub fn tagged_size(wav: &Wav) -> Option<(usize, &'static str)> {
     tags.into_iter().find_map(|(size, by)| Some((size?, by)))
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub enum Guess {
-    Size(usize, &'static str),
+    Size(usize),
     /// With its period in samples.
     Recording(f64),
 }
 
-/// How unlike its neighbours a frame of `size` is: 0 for the same, 1 for unrelated. Slivers of a
-/// longer cycle are alike too, but are not centred, which counts against them.
-fn unlikeness(samples: &[f32], size: usize) -> f32 {
-    let sum = |terms: &mut dyn Iterator<Item = f32>| terms.map(f64::from).sum::<f64>();
-    let centre = (sum(&mut samples.iter().copied()) / samples.len() as f64) as f32;
-    let energy = sum(&mut samples.iter().map(|sample| (sample - centre).powi(2))).max(1e-30);
-    let change = sum(&mut samples.iter().zip(&samples[size..]).map(|(a, b)| (a - b).powi(2)))
-        * samples.len() as f64
-        / (samples.len() - size) as f64;
-    let offset = sum(&mut samples.chunks(size).map(|frame| {
-        frame.iter().map(|sample| sample - centre).sum::<f32>().powi(2) / size as f32
-    }));
-    ((0.5 * change + 2.0 * offset) / energy) as f32
+/// How rare such a split is, on the scale of [`split::doubt`].
+fn rarity(len: usize, size: usize) -> f64 {
+    match (size, len / size) {
+        // Osiris's banks and WaveEdit's.
+        (256, 32 | 64) => -7.0,
+        (256, _) => -2.0,
+        (USUAL_SIZE, _) if len.is_multiple_of(size) => -2.8,
+        (4097.., _) => 1.5,
+        _ => 0.0,
+    }
 }
 
-pub fn guess(samples: &[f32], rate: f64) -> Result<Guess> {
-    const ALIKE: &str = "the split that makes neighbouring frames most alike";
-    const SINGLE: &str = "taking the file as one cycle";
+/// The likeliest reading of untagged samples, and a frame size that comes close to it.
+pub fn guess(samples: &[f32], rate: f64) -> Result<(Guess, Option<usize>)> {
+    /// A split that raises more doubt than this is less likely than a recording.
+    const RECORDING: f64 = 2.4;
+    const CLOSE: f64 = 2.5;
     let len = samples.len();
-    if len <= USUAL_SIZE {
-        return Ok(Guess::Size(len, SINGLE));
-    }
-    if len == BANK_LEN {
-        // With frames that have little in common, the wrong split may win by a hair.
-        return Ok(Guess::Size(
-            if unlikeness(samples, USUAL_SIZE) < 0.75 * unlikeness(samples, 256) {
-                USUAL_SIZE
-            } else {
-                256
-            },
-            ALIKE,
-        ));
-    }
+    // Resamplers leave a few samples over.
+    let tiles = |size: usize| len % size <= if size == USUAL_SIZE { 8 } else { 0 };
     let splits = [64, 128, 256, 512, 600, 1024, 2048, 4096, 8192]
         .into_iter()
-        .filter(|&size| len.is_multiple_of(size) && (2..=MAX_FRAMES).contains(&(len / size)));
-    // A multiple of the true size is nearly as good, so a larger one has to be clearly better.
-    let best = splits
-        .map(|size| (size, unlikeness(samples, size)))
-        .reduce(|best, next| if next.1 < 0.75 * best.1 - 1e-6 { next } else { best });
-    let period = pitch::period(samples, rate).filter(|&period| len as f64 >= 4.0 * period);
-    let holds_whole_cycles = |size: usize| {
-        period.is_none_or(|period| {
-            (size as f64 / period - (size as f64 / period).round()).abs() < 0.03
-        })
+        .filter(|&size| tiles(size) && (2..=MAX_FRAMES).contains(&(len / size)));
+    let judge = |size: usize| (split::doubt(samples, size) + rarity(len, size), Guess::Size(size));
+    let mut readings: Vec<_> = splits.map(judge).collect();
+    if len <= USUAL_SIZE {
+        let best = readings.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        let better = best.filter(|best| best.0 + CLOSE < judge(len).0);
+        return Ok((Guess::Size(len), better.and_then(|better| better.1.size())));
+    }
+    let could_be_recording = len > BANK_LEN || !len.is_power_of_two();
+    let period = could_be_recording.then(|| pitch::period(samples, rate)).flatten();
+    match period.filter(|&period| len as f64 >= 4.0 * period) {
+        Some(period) => {
+            // A true frame holds whole cycles.
+            for (doubt, reading) in &mut readings {
+                let cycles = reading.size().map_or(0.0, |size| size as f64 / period);
+                *doubt += if (cycles - cycles.round().max(1.0)).abs() > 0.03 { 2.0 } else { 0.0 };
+            }
+            readings.push((RECORDING, Guess::Recording(period)));
+        }
+        None if FRAME_SIZES.contains(&len) => readings.push(judge(len)),
+        None if len.is_multiple_of(USUAL_SIZE) => {}
+        None => readings.retain(|reading| reading.0 < RECORDING),
+    }
+    readings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let Some(&(doubt, best)) = readings.first() else {
+        bail!("it has no frame size and no steady pitch to find one from; give the frame size")
     };
-    Ok(match (best, period) {
-        (Some((size, score)), _)
-            if score < 0.3
-                && holds_whole_cycles(size)
-                && (size >= USUAL_SIZE
-                    || period.is_none_or(|period| size as f64 / period < 1.1)) =>
-        {
-            Guess::Size(size, ALIKE)
-        }
-        _ if len > *FRAME_SIZES.end()
-            && len.is_multiple_of(USUAL_SIZE)
-            && holds_whole_cycles(USUAL_SIZE) =>
-        {
-            Guess::Size(USUAL_SIZE, "the file's length, a multiple of the usual 2048")
-        }
-        (_, Some(period)) if len > *FRAME_SIZES.end() || !len.is_power_of_two() => {
-            Guess::Recording(period)
-        }
-        _ if len <= *FRAME_SIZES.end() => Guess::Size(len, SINGLE),
-        _ => {
-            bail!("it has no frame size and no steady pitch to find one from; give the frame size")
-        }
-    })
+    let close = readings[1..].iter().filter(|other| other.0 < doubt + CLOSE);
+    Ok((best, close.into_iter().find_map(|other| other.1.size())))
+}
+
+impl Guess {
+    fn size(self) -> Option<usize> {
+        if let Self::Size(size) = self { Some(size) } else { None }
+    }
 }

@@ -8,9 +8,11 @@ use super::riff;
 pub const MAX_BYTES: u64 = 64 * super::file::MB;
 const DEFAULT_TEMPO: f64 = 120.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Message {
     Channel([u8; 3]),
+    /// What lies between its first and its last byte.
+    SysEx(Vec<u8>),
     /// In quarter notes a minute.
     Tempo(f64),
     EndOfTrack,
@@ -29,33 +31,14 @@ impl Song {
             .and_then(|mut chunks| chunks.find(|chunk| &chunk.id == b"data"))
             .map_or(bytes, |chunk| chunk.body);
         ensure!(bytes.starts_with(b"MThd"), "it is not a MIDI file");
-        let (mut rest, mut chunks) = (Bytes(bytes), Vec::new());
-        while let Some((id, len)) = rest.array::<4>().zip(rest.array().map(u32::from_be_bytes)) {
-            let body = rest.take_up_to(len as usize);
-            chunks.push((id, body, body.len() + 1 >= len as usize));
-        }
-        let header = chunks
-            .first()
-            .and_then(|chunk| chunk.1.first_chunk::<6>())
-            .context("the MIDI header is cut short")?;
-        let [format, declared, division] =
-            [0, 2, 4].map(|at| u16::from_be_bytes([header[at], header[at + 1]]));
+        let mut rest = Bytes(bytes);
+        let header = chunk(&mut rest).and_then(|(_, len)| rest.take_up_to(len).first_chunk::<6>());
+        let header = header.context("the MIDI header is cut short")?;
+        // Its count of tracks is often wrong, and is ignored.
+        let [format, division] = [0, 4].map(|at| u16::from_be_bytes([header[at], header[at + 1]]));
         ensure!(format <= 2, "MIDI file type {format} is unknown");
         let tick = Tick::new(division)?;
-
-        let mut tracks = Vec::new();
-        for (number, &(_, body, whole)) in
-            (1..).zip(chunks.iter().filter(|chunk| &chunk.0 == b"MTrk"))
-        {
-            let track = track(body).with_context(|| format!("track {number} is damaged"))?;
-            ensure!(whole || body.ends_with(b"\xff\x2f\0"), "track {number} is cut short");
-            tracks.push(track);
-        }
-        ensure!(
-            tracks.len() >= usize::from(declared),
-            "the file is cut short: it has {} of its {declared} tracks",
-            tracks.len()
-        );
+        let tracks = tracks(rest)?;
 
         // The tracks of type 2 play one after another, and all others at once.
         let patterns = if format == 2 { tracks } else { vec![tracks.concat()] };
@@ -75,6 +58,34 @@ impl Song {
         }
         Ok(song)
     }
+}
+
+/// The id and the length of the next chunk.
+fn chunk(bytes: &mut Bytes) -> Option<([u8; 4], usize)> {
+    Some((bytes.array()?, u32::from_be_bytes(bytes.array()?) as usize))
+}
+
+fn tracks(mut rest: Bytes) -> Result<Vec<Vec<(u64, Message)>>> {
+    const TRACK: &[u8] = b"MTrk";
+    let mut tracks = Vec::new();
+    while let Some((id, len)) = (rest.0.len() >= 8).then(|| chunk(&mut rest)).flatten() {
+        let (from, body) = (rest.0, rest.take_up_to(len));
+        if id != TRACK {
+            continue;
+        }
+        let (mut events, number) = (Bytes(body), tracks.len() + 1);
+        tracks.push(track(&mut events).with_context(|| format!("track {number} is damaged"))?);
+        let has_end = events.0.first() == Some(&0x2f);
+        ensure!(has_end || body.len() + 1 >= len, "track {number} is cut short");
+        // A length that is too large runs into the next track.
+        let after = from.get(body.len() - events.0.len() + 2..).unwrap_or_default();
+        if has_end && after.starts_with(TRACK) {
+            rest = Bytes(after);
+        }
+    }
+    ensure!(!tracks.is_empty(), "the file is cut short: it has no track");
+    ensure!(!rest.0.starts_with(TRACK), "track {} is cut short", tracks.len() + 1);
+    Ok(tracks)
 }
 
 enum Tick {
@@ -116,12 +127,12 @@ fn variable_length(bytes: &mut Bytes) -> Option<u64> {
     None
 }
 
-/// A track's messages with their ticks.
-fn track(body: &[u8]) -> Result<Vec<(u64, Message)>> {
-    let (mut bytes, mut events, mut ticks, mut running) = (Bytes(body), Vec::new(), 0, None);
+/// A track's messages with their ticks. It leaves `bytes` at the mark of the track's end.
+fn track(bytes: &mut Bytes) -> Result<Vec<(u64, Message)>> {
+    let (mut events, mut ticks, mut running, mut sysex) = (Vec::new(), 0, None, None::<Vec<u8>>);
     // A single byte left over is stray.
     while bytes.0.len() > 1 {
-        ticks += variable_length(&mut bytes).context("a time is malformed")?;
+        ticks += variable_length(bytes).context("a time is malformed")?;
         let status = match bytes.0.first() {
             Some(128..) => bytes.byte(),
             _ => running,
@@ -138,9 +149,19 @@ fn track(body: &[u8]) -> Result<Vec<(u64, Message)>> {
             0xff if bytes.0.first() == Some(&0x2f) => break,
             status @ (0xf0 | 0xf7 | 0xff) => {
                 let kind = if status == 0xff { bytes.byte() } else { None };
-                let data = variable_length(&mut bytes)
-                    .and_then(|len| bytes.take(len as usize))
-                    .context(cut)?;
+                let data =
+                    variable_length(bytes).and_then(|len| bytes.take(len as usize)).context(cut)?;
+                if status != 0xff {
+                    // A message may come in parts, or whole inside an escape.
+                    let whole =
+                        if status == 0xf0 { Some(data) } else { data.strip_prefix(&[0xf0]) };
+                    match whole {
+                        Some(start) => sysex = Some(start.into()),
+                        None => sysex.iter_mut().for_each(|start| start.extend(data)),
+                    }
+                    let ended = sysex.take_if(|bytes| bytes.pop_if(|last| *last == 0xf7).is_some());
+                    events.extend(ended.map(|bytes| (ticks, Message::SysEx(bytes))));
+                }
                 if let (Some(0x51), &[high, middle, low]) = (kind, data) {
                     events.push((
                         ticks,

@@ -7,8 +7,9 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Raise it whenever an older release could not open the result whole, and migrate in `parse`.
-pub const VERSION: u64 = 1;
+/// Raise it whenever an older release could not open the result whole. Format 2 only adds fields
+/// and parameters, whose defaults mean what format 1 did.
+pub const VERSION: u64 = 2;
 pub const MAX_BYTES: u64 = 256 * super::file::MB;
 pub const EXTENSION: &str = "sequency";
 
@@ -71,6 +72,8 @@ pub struct Source {
     pub drawn: BTreeMap<String, Vec<f32>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<Table>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub instrument: Option<Instrument>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub zones: Vec<Zone>,
 }
@@ -84,15 +87,33 @@ pub struct Table {
     pub samples: Blob,
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Instrument {
+    pub name: String,
+    /// Its controllers' defaults and its curves, as SFZ.
+    pub header: String,
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Zone {
     pub name: String,
     pub keys: [u8; 2],
     pub velocities: [u8; 2],
     pub root: Option<u8>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cents: f32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub gain_db: f32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub own_loop: Option<bool>,
+    /// The opcodes of a region.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sfz: Option<String>,
+    /// Empty for a file that has never been found.
     pub sha256: String,
-    /// Either where the file lies, or the file itself.
+    /// Either where the file lies, or the file itself, or neither if another zone holds it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub path: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -28,3 +28,10 @@ pub fn decode(bytes: &[u8]) -> String {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if text.contains('\n') { text.replace('\r', "") } else { text.replace('\r', "\n") }
 }
+
+/// The first few items with commas between them, and how many more there are.
+pub fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
+    let items: Vec<String> = items.into_iter().collect();
+    let shown = items[..items.len().min(most)].join(", ");
+    if items.len() > most { format!("{shown} and {} more", items.len() - most) } else { shown }
+}

@@ -4,96 +4,18 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use super::audio::{self, Encoded, Progress};
+use super::audio::{self, Encoded};
 use super::bytes::Bytes;
 use super::cycles;
 use super::frame_size::{Guess, guess, tagged_size};
-use super::riff::{self, Wav};
+use super::frames::{FRAME_SIZES, Frames, MAX_FRAMES};
+use super::progress::Progress;
+use super::wav::Wav;
 
 pub const MAX_BYTES: u64 = 80 * super::file::MB;
-pub const MAX_FRAMES: usize = 512;
-pub const FRAME_SIZES: std::ops::RangeInclusive<usize> = 2..=8192;
 
 const WT_INT16: usize = 4;
 const WT_FULL_RANGE: usize = 8;
-
-/// Frames of equal length.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Frames {
-    /// Those after the last whole frame are not played, but kept for another frame size.
-    samples: Arc<[f32]>,
-    size: usize,
-}
-
-impl Frames {
-    pub fn new(samples: Arc<[f32]>, size: usize) -> Result<Self> {
-        ensure!(
-            FRAME_SIZES.contains(&size),
-            "a frame size of {size} is outside {} to {}",
-            FRAME_SIZES.start(),
-            FRAME_SIZES.end()
-        );
-        ensure!(
-            samples.len() >= size,
-            "it has {} samples, less than one frame of {size}",
-            samples.len()
-        );
-        let count = samples.len() / size;
-        ensure!(
-            count <= MAX_FRAMES,
-            "it has {count} frames of {size} samples, and the limit is {MAX_FRAMES} frames"
-        );
-        ensure!(
-            samples[..count * size].iter().any(|&sample| (sample - samples[0]).abs() > 1e-7),
-            "it is silent"
-        );
-        Ok(Self { samples, size })
-    }
-
-    pub fn samples(&self) -> &Arc<[f32]> {
-        &self.samples
-    }
-
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
-    pub fn count(&self) -> usize {
-        self.samples.len() / self.size
-    }
-
-    pub fn whole(&self) -> &[f32] {
-        &self.samples[..self.count() * self.size]
-    }
-
-    /// A Serum-style WAV file.
-    pub fn to_wav(&self) -> Vec<u8> {
-        riff::float_wav(
-            self.whole(),
-            (b"clm ", format!("<!>{:<4} 00000000 wavetable (Sequency)", self.size).as_bytes()),
-        )
-    }
-
-    /// Whether a Surge file can hold frames of this size.
-    pub fn fits_wt(&self) -> bool {
-        self.size.is_power_of_two() && self.size <= 4096
-    }
-
-    /// A Surge file.
-    pub fn to_wt(&self) -> Vec<u8> {
-        let header = [
-            &b"vawt"[..],
-            &(self.size as u32).to_le_bytes(),
-            &(self.count() as u16).to_le_bytes(),
-            &[0, 0],
-        ]
-        .concat();
-        header
-            .into_iter()
-            .chain(self.whole().iter().flat_map(|sample| sample.to_le_bytes()))
-            .collect()
-    }
-}
 
 pub struct Import {
     pub frames: Frames,
@@ -101,6 +23,8 @@ pub struct Import {
     pub found_by: String,
     /// The file's samples, which differ from the frames' if it was cut into cycles.
     pub original: Arc<[f32]>,
+    /// A frame size that is nearly as likely.
+    pub runner_up: Option<usize>,
 }
 
 /// Reads a wavetable. A `frame_size` overrides what the file says.
@@ -110,18 +34,21 @@ pub fn import(bytes: Vec<u8>, frame_size: Option<usize>) -> Result<Import> {
         let (samples, size) = read_wt(body)?;
         (vec![samples], 0.0, Some((size, "the .wt header")))
     } else if let Some(wav) = Wav::parse(&bytes.0)? {
-        (wav.channels()?, wav.rate, tagged_size(&wav))
+        let audio = audio::of_wav(&wav, |_| Ok(()), &Progress::default())?;
+        let tagged = tagged_size(&wav, audio.channels.first().map_or(0, Vec::len));
+        (audio.channels, audio.rate, tagged)
     } else {
-        let audio = audio::decode_other(&bytes, &Progress::default())?;
+        let (audio, _) = audio::of_other(&bytes, &Progress::default())?;
         (audio.channels, audio.rate, None)
     };
     audio::sanitise(&mut channels)?;
     let samples = mono(&channels);
-    let found = |size: usize, by: &str| {
+    let found = |size: usize, by: &str| -> Result<Import> {
         Ok(Import {
             frames: Frames::new(samples.clone(), size)?,
             found_by: by.into(),
             original: samples.clone(),
+            runner_up: None,
         })
     };
     if let Some((size, by)) = frame_size.map(|size| (size, "your choice")).or(tagged) {
@@ -129,14 +56,22 @@ pub fn import(bytes: Vec<u8>, frame_size: Option<usize>) -> Result<Import> {
     }
     // A table's sample rate means nothing, and may be anything.
     let rate = if audio::RATES.contains(&rate) { f64::from(rate) } else { 44_100.0 };
-    match guess(&samples, rate)? {
-        Guess::Size(size, by) => found(size, by),
+    let (guess, runner_up) = guess(&samples, rate)?;
+    match guess {
+        Guess::Size(size) => {
+            let by = match size == samples.len() {
+                true => "taking the file as one cycle",
+                false => "the file's length, and how its frames join",
+            };
+            Ok(Import { runner_up, ..found(size, by)? })
+        }
         Guess::Recording(period) => {
             let frames = Frames::new(cycles::cut(&samples, period).into(), cycles::FRAME_SIZE)?;
             Ok(Import {
                 frames,
                 found_by: format!("cutting a recording at {:.1} Hz into cycles", rate / period),
                 original: samples,
+                runner_up,
             })
         }
     }

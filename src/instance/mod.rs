@@ -5,6 +5,7 @@ mod buffers;
 mod edits;
 mod flags;
 mod mailbox;
+mod mts_esp;
 mod processor;
 mod received;
 mod store;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub use buffers::{Buffers, Bus};
 pub use edits::Gesture;
+pub use mts_esp::Client as MtsClient;
 pub use processor::{Block, Processor};
 pub use received::Received;
 pub use store::{Signal, Store, lock};

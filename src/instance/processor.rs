@@ -55,6 +55,7 @@ impl Processor {
             let mut engine =
                 Box::new(Engine::new(machine, &self.store.values.patch(), self.store.content()));
             self.engine.iter().for_each(|old| engine.take_channels(old));
+            self.store.mts_esp.iter().for_each(|client| engine.set_tuning_master(client.clone()));
             self.engine = Some(engine);
             self.store.rate.store(rate.to_bits(), Relaxed);
         }
@@ -230,7 +231,19 @@ impl Block<'_, '_> {
                 processor.steer(id, value);
             }
         }
-        processor.engine.iter_mut().for_each(|engine| engine.handle(event));
+        let Some(engine) = &mut processor.engine else { return };
+        // A controller can announce that it is an MPE one.
+        let mpe = engine.patch().position(Master::Mpe);
+        engine.handle(event);
+        if engine.patch().position(Master::Mpe) != mpe {
+            processor.store.values.show(Master::Mpe.into(), 1.0 - mpe);
+            processor.store.repaint.raise();
+            processor.turned.raise(Master::Mpe.into());
+        }
+    }
+
+    pub fn sysex(&mut self, message: &[u8]) {
+        self.processor.engine.iter_mut().for_each(|engine| engine.sysex(message));
     }
 
     /// Hands over each parameter that a MIDI controller has turned, with its position.

@@ -8,10 +8,12 @@ use anyhow::Result;
 
 use super::edits::{Edits, Gesture};
 use super::mailbox::{self, Inbox, Outbox};
+use super::mts_esp;
 use super::received::Received;
 use super::values::Values;
 use crate::engine::{self, Content, Transport};
 use crate::formats::preset::{Document, Newer, Window};
+use crate::formats::progress::Progress;
 use crate::formats::{file, state};
 use crate::patch::{ControllerMap, Id};
 use crate::sound::{self, Assets, Sound};
@@ -45,6 +47,8 @@ pub struct Store {
     pub edits: Edits,
     pub controllers: ControllerMap,
     pub received: Received,
+    /// `None` unless a tuning master has installed its library.
+    pub mts_esp: Option<Arc<mts_esp::Client>>,
     pub repaint: Signal,
     /// The host has yet to hear that the project needs saving.
     pub dirty: Signal,
@@ -78,6 +82,7 @@ impl Store {
             edits: Edits::default(),
             controllers: ControllerMap::default(),
             received: Received::default(),
+            mts_esp: mts_esp::Client::connect().map(Arc::new),
             repaint: Signal::default(),
             dirty: Signal::default(),
             window: Mutex::default(),
@@ -118,8 +123,7 @@ impl Store {
 
     /// Replaces the sound without telling the host, as when the host itself restores it.
     pub fn set_sound(&self, sound: Sound) {
-        let missing = sound.assets.missing_samples();
-        *lock(&self.notice) = (!missing.is_empty()).then(|| missing.join("; "));
+        *lock(&self.notice) = sound.assets.complaint();
         let batch = self.values.batch();
         Id::all().for_each(|id| self.values.set(id, sound.patch.position(id)));
         self.set_assets(Arc::new(sound.assets));
@@ -215,7 +219,7 @@ impl Store {
             document.controllers.iter().map(|(&number, id)| Ok((number, sound::parameter(id)?)));
         let (controllers, window) =
             (controllers.collect::<Result<BTreeMap<_, _>>>()?, document.window);
-        self.set_sound(Sound::from_document(document)?);
+        self.set_sound(Sound::from_document(document, &Progress::default())?);
         (0..128)
             .for_each(|number| self.controllers.assign(number, controllers.get(&number).copied()));
         *lock(&self.window) = window;

@@ -10,7 +10,7 @@ group!(Master after 0, once ("", "Master"), {
     Transpose = linear("transpose", "Transpose", [-48.0, 48.0, 0.0], Semitones, "Shifts every note."),
     Fine = linear("fine", "Fine", [-100.0, 100.0, 0.0], Cents, "Fine tuning of every note. Modulate it for vibrato.").named("Fine Tune"),
     A4 = linear("a4", "A4", [400.0, 480.0, 440.0], Hz, "Concert pitch.").named("Concert Pitch"),
-    Tuning = choice("tuning", "Tuning", Tuning::Equal, "Equal temperament, a master clock divided by whole numbers, or a loaded Scala tuning."),
+    Tuning = choice("tuning", "Tuning", Tuning::Equal, "Equal temperament, a master clock divided by whole numbers, or a loaded Scala or AnaMark tuning."),
     Clock = log("clock", "Clock", [50_000.0, 8_000_000.0, 2_000_000.0], Hz, "The top-octave generator's master clock. The slower it is, the more out of tune the notes are.").named("Master Clock"),
     Oversampling = choice("oversampling", "Oversampling", Oversampling::X2, "The rate of the bus filters, and of voices that make new harmonics. Higher is cleaner and takes more CPU."),
     Polyphony = integer("polyphony", "Voices", [1, 128, 128], "How many notes sound at once. Released notes make way first.").named("Polyphony"),
@@ -20,6 +20,7 @@ group!(Master after 0, once ("", "Master"), {
     Velocity = percent("velocity", "Velocity", 100.0, "How much softer a gently played note is.").named("Velocity Sensitivity"),
     Mpe = switch("mpe", "MPE", false, "Channel 1 controls all notes, and each other channel bends and presses its own."),
     MidiMap = switch("midi_map", "Ready map", false, "CC 1 sets A's position, CC 14 to 17 the amp envelope, and CC 18 to 20 the flanger's mix, delay and rate.").named("Ready MIDI Map"),
+    MtsEsp = switch("mts_esp", "MTS-ESP", true, "Follows an MTS-ESP tuning master whenever one is running.").since(2),
 });
 
 group!(Mixer after Src::END, once ("", "Mixer"), {

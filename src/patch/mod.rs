@@ -53,7 +53,14 @@ static SPECS: LazyLock<Vec<Spec>> = LazyLock::new(|| {
     specs
 });
 
-/// A parameter's place in the list. Some hosts store automation by it, so it is permanent.
+/// Some hosts store automation by a parameter's place in this list, so that is permanent.
+pub static HOST_ORDER: LazyLock<Vec<Id>> = LazyLock::new(|| {
+    let mut ids: Vec<Id> = Id::all().collect();
+    ids.sort_by_key(|id| id.spec().since);
+    ids
+});
+
+/// A parameter's place among the declarations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u16);
 

@@ -68,6 +68,8 @@ group!(Src after Master::END, 2 times |n| [("a_", "A"), ("b_", "B")][n], {
     LoopEnd = percent("loop_end", "To", 100.0, "Where the loop ends.").named("Loop End"),
     LoopFade = cubic("loop_fade", "Fade", [0.0, 2000.0, 10.0], Ms, "The crossfade that hides the loop's seam.").named("Loop Crossfade"),
     LoopRelease = switch("loop_release", "Play on", false, "Leaves the loop when the key is let go, and plays on to the end.").named("Loop Release"),
+    LoopBackward = switch("loop_backward", "Backward", false, "Turns round at the end of a forward loop, and repeats it backward.").named("Loop Backward").since(2),
+    OwnDynamics = switch("sfz_env", "SFZ env", true, "An SFZ instrument follows its own envelopes and velocity curves. Off leaves both to the amplifier.").named("SFZ Envelope").since(2),
 
     GrainSize = log("grain_size", "Size", [0.1, 500.0, 80.0], Ms, "The length of a grain, the same on every key.").named("Grain Size"),
     GrainOverlap = linear("grain_overlap", "Overlap", [-500.0, 90.0, 50.0], Percent, "How much of a grain lies under the next. Below zero there are gaps.").named("Grain Overlap"),

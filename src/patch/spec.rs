@@ -56,6 +56,8 @@ pub struct Spec {
     pub default: f64,
     /// Lists that will grow are not automatable, as hosts store automation as a position.
     pub automatable: bool,
+    /// The preset format that it came with. Hosts list later ones after earlier ones.
+    pub since: u8,
 }
 
 fn spec(
@@ -78,6 +80,7 @@ fn spec(
         max,
         default,
         automatable: true,
+        since: 1,
     }
 }
 
@@ -161,6 +164,10 @@ impl Spec {
     /// Gives a whole number its unit.
     pub(super) fn counting(self, unit: Unit) -> Self {
         Self { unit, ..self }
+    }
+
+    pub(super) fn since(self, since: u8) -> Self {
+        Self { since, ..self }
     }
 
     /// Marks a list that later releases may add to.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use crate::patch::Id;
+use crate::patch::{HOST_ORDER, Id};
 
 static BY_NUMBER: LazyLock<HashMap<u32, Id>> =
     LazyLock::new(|| Id::all().map(|id| (number(id), id)).collect());
@@ -17,6 +17,11 @@ pub fn prepare() {
 pub fn number(id: Id) -> u32 {
     let step = |hash: u32, byte: u8| hash.wrapping_mul(31).wrapping_add(byte.into());
     id.spec().id.bytes().fold(0, step) & (u32::MAX >> 1)
+}
+
+/// The parameter at an index of the host's list.
+pub fn at(index: usize) -> Option<Id> {
+    HOST_ORDER.get(index).copied()
 }
 
 pub fn numbered(number: u32) -> Option<Id> {

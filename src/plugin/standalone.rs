@@ -76,6 +76,24 @@ impl Default for Shell {
     }
 }
 
+/// A message up to the longest that retunes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SysEx([u8; 520], usize);
+
+impl SysExMessage for SysEx {
+    type Buffer = [u8; 520];
+
+    fn from_buffer(message: &[u8]) -> Option<Self> {
+        let mut bytes = [0; _];
+        bytes.get_mut(..message.len())?.copy_from_slice(message);
+        Some(Self(bytes, message.len()))
+    }
+
+    fn as_buffer(&self) -> (Self::Buffer, usize) {
+        (self.0, self.1)
+    }
+}
+
 /// There is no host to show parameters to.
 #[derive(Params)]
 struct NoParameters {}
@@ -102,7 +120,7 @@ impl Plugin for Shell {
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
 
     type Editor = Desktop;
-    type SysExMessage = ();
+    type SysExMessage = SysEx;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
@@ -141,8 +159,12 @@ impl Plugin for Shell {
             ));
             while let Some(event) = context.next_event() {
                 block.play_until(event.timing());
-                if let Some(MidiResult::Basic(message)) = event.as_midi() {
-                    Event::from_midi(message).into_iter().for_each(|event| block.handle(event));
+                match event.as_midi() {
+                    Some(MidiResult::Basic(message)) => {
+                        Event::from_midi(message).into_iter().for_each(|event| block.handle(event))
+                    }
+                    Some(MidiResult::SysEx(bytes, len)) => block.sysex(&bytes[..len]),
+                    None => {}
                 }
             }
         });

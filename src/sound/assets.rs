@@ -1,16 +1,20 @@
 //! The part of a sound that is not parameters. Large things are shared, so a copy is cheap.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::collections::HashSet;
+use std::sync::Arc;
 
 use anyhow::Result;
 use realfft::num_complex::Complex32;
 
-use super::{Drawing, UserTable, ZoneFile};
+use super::samples::SampleFile;
+use super::tables::{Drawing, UserTable};
+use super::zones::Zones;
 use crate::dsp::modal::{Mode, Resonances};
 use crate::engine::content::{Content, KeyMap, Picture, Registers, Sample, SourceContent};
+use crate::formats::anamark;
 use crate::formats::preset::{Colours, Register, Text};
 use crate::formats::scala::{Mapping, Scale};
+use crate::formats::text::listed;
 use crate::patch::Macro;
 use crate::wavetable::drawn::Drawn;
 
@@ -39,7 +43,7 @@ pub struct SourceAssets {
     /// In the order of `Drawn::ALL`. `None` is the initial drawing.
     pub drawings: [Option<Drawing>; 3],
     pub table: Option<UserTable>,
-    pub zones: Vec<ZoneFile>,
+    pub zones: Zones,
 }
 
 impl SourceAssets {
@@ -50,7 +54,7 @@ impl SourceAssets {
     }
 }
 
-/// Scala files, and the frequencies they come to.
+/// Scala files or an AnaMark file, and the frequencies they come to.
 #[derive(Clone, Default)]
 pub struct Tuning {
     pub scl: Option<Text>,
@@ -60,6 +64,10 @@ pub struct Tuning {
 
 impl Tuning {
     pub fn new(scl: Option<Text>, kbm: Option<Text>) -> Result<Self> {
+        // It tunes every key itself, so a mapping waits for the next scale.
+        if let Some(tun) = scl.as_ref().filter(|scl| anamark::recognises(&scl.text)) {
+            return Ok(Self { keys: Some(Arc::new(anamark::parse(&tun.text)?)), scl, kbm });
+        }
         let scale =
             scl.as_ref().map_or_else(|| Ok(Scale::default()), |scl| Scale::parse(&scl.text))?;
         let mapping =
@@ -85,8 +93,7 @@ impl Assets {
         let source = |source: &SourceAssets| SourceContent {
             drawn: source.drawings.each_ref().map(|drawing| drawing.as_ref().map(Drawing::table)),
             user: source.table.as_ref().map(|table| table.table.clone()),
-            zones: source.zones.iter().filter_map(ZoneFile::zone).collect(),
-            has_samples: !source.zones.is_empty(),
+            own_zones: source.zones.map(),
         };
         let mode = |&[hz, bandwidth_hz, re, im]: &[f32; 4]| Mode {
             hz,
@@ -118,47 +125,46 @@ impl Assets {
             Some(Arc::new(Colours { name: "Camera".into(), frames: Picture::still(colour).0 }));
     }
 
-    /// A sentence for each sample that was not found.
-    pub fn missing_samples(&self) -> Vec<String> {
-        self.sources
-            .iter()
-            .flat_map(|source| &source.zones)
-            .filter_map(ZoneFile::complaint)
-            .collect()
-    }
-}
-
-pub type Digest = [u8; 32];
-
-/// Lets all instances in a process share what was built from the same content.
-pub struct Cache<T>(Mutex<Option<HashMap<Digest, Weak<T>>>>);
-
-impl<T> Cache<T> {
-    pub const fn new() -> Self {
-        Self(Mutex::new(None))
+    pub fn sample_files(&self) -> impl Iterator<Item = &SampleFile> {
+        self.sources.iter().flat_map(|source| source.zones.iter()).map(|zone| &zone.file)
     }
 
-    fn with<R>(&self, work: impl FnOnce(&mut HashMap<Digest, Weak<T>>) -> R) -> R {
-        work(self.0.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default())
+    /// Each sample that was not found, once.
+    pub fn missing_samples(&self) -> Vec<SampleFile> {
+        let mut known = HashSet::new();
+        let missing = self.sample_files().filter(|file| file.decoded.is_none());
+        missing.filter(|file| known.insert((file.digest, file.place()))).cloned().collect()
     }
 
-    pub fn get(&self, digest: &Digest) -> Option<Arc<T>> {
-        self.with(|known| known.get(digest).and_then(Weak::upgrade))
+    /// A sentence that names them.
+    pub fn complaint(&self) -> Option<String> {
+        let missing = self.missing_samples();
+        let names = listed(missing.iter().map(SampleFile::place), 3);
+        Some(match &missing[..] {
+            [] => return None,
+            [file] if file.digest.is_none() => format!("the sample {names} is missing"),
+            [_] => format!("the sample {names} is missing or has changed"),
+            _ => format!("the samples {names} are missing"),
+        })
     }
 
-    pub fn get_or_build(
-        &self,
-        digest: Digest,
-        build: impl FnOnce() -> Result<T>,
-    ) -> Result<Arc<T>> {
-        if let Some(shared) = self.get(&digest) {
-            return Ok(shared);
-        }
-        let built = Arc::new(build()?);
-        self.with(|known| {
-            known.retain(|_, value| value.strong_count() > 0);
-            known.insert(digest, Arc::downgrade(&built));
+    /// What there is to say of the instruments and tables that `before` did not have.
+    pub fn remarks(&self, before: &Self) -> Vec<String> {
+        let remarks = self.sources.iter().zip(&before.sources).filter_map(|(now, before)| {
+            let is_new =
+                |now: &&Arc<_>| before.zones.instrument().is_none_or(|old| !Arc::ptr_eq(old, now));
+            let instrument =
+                now.zones.instrument().filter(is_new).filter(|it| !it.remarks.is_empty())?;
+            Some(format!("{}: {}", instrument.stored.name, instrument.remarks.join("; ")))
         });
-        Ok(built)
+        let doubts = self.sources.iter().zip(&before.sources).filter_map(|(now, before)| {
+            let is_new = |now: &&UserTable| {
+                before.table.as_ref().is_none_or(|old| !Arc::ptr_eq(old.original(), now.original()))
+            };
+            let table = now.table.as_ref().filter(is_new)?;
+            let (name, other) = (&table.name, table.runner_up?);
+            Some(format!("{name}: a frame size of {other} is nearly as likely"))
+        });
+        remarks.chain(doubts).collect()
     }
 }

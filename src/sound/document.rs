@@ -6,13 +6,16 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::assets::{SourceAssets, Tuning};
-use super::samples::EMBED_TOTAL_BYTES;
-use super::{Assets, Drawing, Info, Sound, UserTable, ZoneFile, load};
+use super::samples::{self, Embedder, SampleFile};
+use super::zones::{Instrument, ZoneFile, Zones};
+use super::{Assets, Drawing, Info, Sound, UserTable, load};
 use crate::dsp::modal::MAX_MODES;
-use crate::engine::content::Registers;
+use crate::engine::content::{Registers, ZoneMap};
 use crate::formats::audio;
+use crate::formats::frames::Frames;
 use crate::formats::preset::{self, Blob, Document, Register};
-use crate::formats::wavetable::{Frames, Import};
+use crate::formats::progress::Progress;
+use crate::formats::wavetable::Import;
 use crate::patch::{Id, Kind, Patch};
 use crate::wavetable::drawn::Drawn;
 
@@ -31,15 +34,8 @@ impl Sound {
     pub(crate) fn to_document(&self) -> Document {
         let (assets, initial) = (&self.assets, Patch::default());
         let changed = Id::all().filter(|&id| self.patch.position(id) != initial.position(id));
-        let mut room = EMBED_TOTAL_BYTES.saturating_sub(
-            assets
-                .sources
-                .iter()
-                .flat_map(|source| &source.zones)
-                .map(ZoneFile::homeless_bytes)
-                .sum(),
-        );
-        let [a, b] = assets.sources.each_ref().map(|source| store_source(source, &mut room));
+        let mut embedder = Embedder::new(assets.sample_files());
+        let [a, b] = assets.sources.each_ref().map(|source| store_source(source, &mut embedder));
         let Info { name, category, description, macros } = assets.info.clone();
         Document {
             format_version: preset::VERSION,
@@ -65,7 +61,7 @@ impl Sound {
         }
     }
 
-    pub(crate) fn from_document(document: Document) -> Result<Self> {
+    pub(crate) fn from_document(document: Document, progress: &Progress) -> Result<Self> {
         let Document {
             name,
             category,
@@ -95,6 +91,11 @@ impl Sound {
             anyhow::Ok((reverb.name, Arc::new(load::impulse(audio)?)))
         });
         macros.reverse();
+        let limit = ZoneMap::MAX_ZONES;
+        ensure!(a.zones.len().max(b.zones.len()) <= limit, "a source has more than {limit} zones");
+        let zones: Vec<_> = a.zones.iter().chain(&b.zones).collect();
+        let mut files = samples::restore_all(&zones, progress)?;
+        let files_of_b = files.split_off(a.zones.len());
         let assets = Assets {
             info: Info {
                 name,
@@ -102,7 +103,10 @@ impl Sound {
                 description,
                 macros: std::array::from_fn(|_| macros.pop().unwrap_or_default()),
             },
-            sources: [read_source(a).context("source A")?, read_source(b).context("source B")?],
+            sources: [
+                read_source(a, files).context("source A")?,
+                read_source(b, files_of_b).context("source B")?,
+            ],
             tuning: if scl.is_none() && kbm.is_none() {
                 Tuning::default()
             } else {
@@ -121,7 +125,7 @@ fn is_sane(register: &Register) -> bool {
     register.modes.len() <= MAX_MODES && numbers.into_iter().all(|number| number.abs() < 1e9)
 }
 
-fn store_source(source: &SourceAssets, room: &mut usize) -> preset::Source {
+fn store_source(source: &SourceAssets, embedder: &mut Embedder) -> preset::Source {
     let drawings = Drawn::ALL.into_iter().zip(&source.drawings);
     preset::Source {
         drawn: drawings
@@ -135,11 +139,12 @@ fn store_source(source: &SourceAssets, room: &mut usize) -> preset::Source {
             found_by: table.found_by.clone(),
             samples: Blob::of_floats(table.frames.samples()),
         }),
-        zones: source.zones.iter().map(|zone| zone.to_document(room)).collect(),
+        instrument: source.zones.instrument().map(|instrument| instrument.stored.clone()),
+        zones: source.zones.iter().map(|zone| zone.store(embedder)).collect(),
     }
 }
 
-fn read_source(stored: preset::Source) -> Result<SourceAssets> {
+fn read_source(stored: preset::Source, files: Vec<SampleFile>) -> Result<SourceAssets> {
     let mut source = SourceAssets::default();
     for (id, values) in stored.drawn {
         let drawn = Drawn::named(&id)
@@ -153,13 +158,20 @@ fn read_source(stored: preset::Source) -> Result<SourceAssets> {
             Frames::new(channels[0].as_slice().into(), table.frame_size).context("its table")?;
         source.table = Some(UserTable::new(
             table.name,
-            Import { original: frames.samples().clone(), frames, found_by: table.found_by },
+            Import {
+                original: frames.samples().clone(),
+                frames,
+                found_by: table.found_by,
+                runner_up: None,
+            },
         )?);
     }
-    ensure!(stored.zones.len() <= ZoneFile::MAX, "it has more than {} zones", ZoneFile::MAX);
-    for zone in stored.zones {
-        let name = format!("the sample {}", zone.name.escape_debug());
-        source.zones.push(ZoneFile::from_document(zone).context(name)?);
-    }
+    let zones = stored.zones.iter().zip(files).map(|(zone, file)| {
+        ZoneFile::restore(zone, file)
+            .with_context(|| format!("the sample {}", zone.name.escape_debug()))
+    });
+    let instrument = stored.instrument.map(|stored| Instrument { stored, remarks: Vec::new() });
+    source.zones = Zones::new(zones.collect::<Result<_>>()?, instrument);
+    source.zones.map();
     Ok(source)
 }

@@ -8,7 +8,7 @@ use super::{Drawing, Sound};
 use crate::circuit::{Trace, generators};
 use crate::engine::source::TableRig;
 use crate::formats::file;
-use crate::formats::wavetable::Frames;
+use crate::formats::frames::Frames;
 use crate::patch::{Generator, Src};
 use crate::wavetable::bank::{Origin, TABLES};
 use crate::wavetable::drawn::Drawn;

@@ -11,6 +11,7 @@ use serde::Deserialize;
 use super::Sound;
 use super::names::{name_of, stem_of};
 use crate::formats::preset::{self, Document, EXTENSION};
+use crate::formats::progress::Progress;
 use crate::formats::{file, text};
 use crate::patch::closest;
 
@@ -60,10 +61,12 @@ struct Summary {
 }
 
 impl Entry {
-    pub fn open(&self) -> Result<Sound> {
+    pub fn open(&self, progress: &Progress) -> Result<Sound> {
         match &self.place {
-            Place::Factory(index) => Sound::from_document(Document::deserialize(&FACTORY[*index])?),
-            Place::User(path) => Sound::open(path),
+            Place::Factory(index) => {
+                Sound::from_document(Document::deserialize(&FACTORY[*index])?, progress)
+            }
+            Place::User(path) => Sound::open(path, progress),
         }
     }
 
@@ -141,7 +144,7 @@ impl Library {
         match exact.or_else(|| {
             entries.iter().rfind(|entry| entry.name.to_lowercase() == name.to_lowercase())
         }) {
-            Some(entry) => entry.open(),
+            Some(entry) => entry.open(&Progress::default()),
             None if name.eq_ignore_ascii_case("init") => Ok(Sound::default()),
             None => {
                 let hint = closest(name, entries.iter().map(|entry| entry.name.as_str()))

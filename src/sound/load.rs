@@ -1,19 +1,20 @@
 //! Loads users' files into a sound. The slow half needs no sound, so a worker can do it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::assets::Tuning;
-use super::{Area, Sound, UserTable, ZoneFile};
-use crate::dsp::math::hz_to_pitch;
-use crate::dsp::{lpc, pitch};
+use super::assets::{Assets, Tuning};
+use super::samples::SampleFile;
+use super::{Area, Sound, UserTable, instrument, relink};
+use crate::dsp::lpc;
 use crate::engine::content::{Audio, Registers, Sample};
-use crate::formats::audio::{self, Encoded, Progress};
+use crate::formats::audio::{self, Encoded};
 use crate::formats::preset::{Colours, Register, Text};
+use crate::formats::progress::Progress;
 use crate::formats::scala::{self, Mapping, Scale};
-use crate::formats::{file, picture, text, wavetable};
+use crate::formats::{anamark, file, picture, text, wavetable};
 use crate::patch::{Generator, Master, Patch, Reverb, Src};
 
 /// Only this much of a recording is used to learn a body.
@@ -34,12 +35,16 @@ pub enum Destination {
     Sample {
         source: usize,
     },
+    /// The same for an SFZ file, with the sample engine. The two above take one too.
+    Instrument {
+        source: usize,
+    },
     /// Adds a zone. Without an area, it reaches half-way to its neighbours.
     Zone {
         source: usize,
         area: Option<Area>,
     },
-    /// Stands in for a missing sample with the same content.
+    /// A missing sample, or a folder to look for them in.
     Relink,
     Body,
     Reverb,
@@ -51,8 +56,9 @@ pub enum Destination {
 
 impl Destination {
     /// The slot with this name on the command line.
-    pub fn named(slot: &str, patch: &Patch) -> Result<Self> {
+    pub fn named(slot: &str, path: &Path, patch: &Patch) -> Result<Self> {
         Ok(match (slot.to_lowercase().as_str(), super::source_named(slot)) {
+            (_, Ok(source)) if instrument::is_sfz(path) => Self::Instrument { source },
             (_, Ok(source)) => match patch.choice(Src::Engine.of(source)) {
                 Generator::Table => Self::Table { source, frame_size: None },
                 Generator::Sample | Generator::Grain => Self::Sample { source },
@@ -63,10 +69,10 @@ impl Destination {
             ("body", _) => Self::Body,
             ("reverb", _) => Self::Reverb,
             ("colour" | "color", _) => Self::Colour,
-            ("scl", _) => Self::Scale,
+            ("scl" | "tun", _) => Self::Scale,
             ("kbm", _) => Self::Mapping,
             _ => bail!(
-                "`{}` is not a slot; use a, b, body, reverb, colour, scl or kbm",
+                "`{}` is not a slot; use a, b, body, reverb, colour, scl, kbm or tun",
                 slot.escape_debug()
             ),
         })
@@ -77,6 +83,7 @@ impl Destination {
 pub struct Request {
     pub destination: Destination,
     pub path: PathBuf,
+    missing: Vec<SampleFile>,
 }
 
 /// A change that cannot fail.
@@ -88,12 +95,24 @@ pub fn change(apply: impl FnOnce(&mut Sound) + Send + 'static) -> Result<Change>
 }
 
 impl Request {
+    pub fn new(destination: Destination, path: PathBuf, assets: &Assets) -> Self {
+        let missing =
+            if destination == Destination::Relink { assets.missing_samples() } else { Vec::new() };
+        Self { destination, path, missing }
+    }
+
     pub fn read(&self, progress: &Progress) -> Result<Change> {
         let (path, name) = (self.path.as_path(), file::name(&self.path));
         let recording = |bytes: Vec<u8>| {
             audio::decode(&Encoded(Arc::new(bytes)), progress).map(|recording| recording.audio)
         };
         match self.destination {
+            Destination::Table { source, .. } | Destination::Sample { source }
+                if instrument::is_sfz(path) =>
+            {
+                let zones = instrument::read(path, progress)?;
+                change(move |sound| sound.use_instrument(source, zones))
+            }
             Destination::Table { source, frame_size } => {
                 let table = file::read(path, wavetable::MAX_BYTES, |bytes| {
                     UserTable::new(name, wavetable::import(bytes, frame_size)?)
@@ -104,26 +123,26 @@ impl Request {
                     sound.patch.set(Src::On.of(source), 1.0);
                 })
             }
+            Destination::Instrument { source } => {
+                let zones = instrument::read(path, progress)?;
+                change(move |sound| {
+                    sound.use_instrument(source, zones);
+                    sound.patch.select(Src::Engine.of(source), "sample");
+                })
+            }
             Destination::Sample { source } => {
-                let zone = ZoneFile::read(path, Area::default(), progress)?;
-                change(move |sound| sound.use_sample(source, zone))
+                let file = SampleFile::read(path, progress)?;
+                change(move |sound| sound.use_sample(source, file))
             }
             Destination::Zone { source, area } => {
-                let zone = ZoneFile::read(path, area.unwrap_or_default(), progress)?;
-                Ok(Box::new(move |sound| sound.add_zone(source, zone, area.is_none())))
+                let (shown, advice) = (file::shown(path), "load it in place of all zones");
+                ensure!(!instrument::is_sfz(path), "{shown}: it is an SFZ instrument; {advice}");
+                let file = SampleFile::read(path, progress)?;
+                Ok(Box::new(move |sound| sound.add_zone(source, file, area)))
             }
             Destination::Relink => {
-                let found = ZoneFile::read(path, Area::default(), progress)?;
-                let shown = file::shown(path);
-                Ok(Box::new(move |sound| {
-                    let zones =
-                        sound.assets.sources.iter_mut().flat_map(|source| &mut source.zones);
-                    ensure!(
-                        zones.fold(false, |any, zone| any | zone.relink(&found)),
-                        "{shown}: its content is not that of a missing sample"
-                    );
-                    Ok(())
-                }))
+                let found = relink::search(path, &self.missing, progress)?;
+                change(move |sound| found.apply(&mut sound.assets))
             }
             Destination::Body => {
                 let register = file::read(path, audio::MAX_BYTES, |bytes| {
@@ -143,7 +162,7 @@ impl Request {
             }
             Destination::Scale | Destination::Mapping => self.read_tuning(name),
             Destination::Preset => {
-                let preset = Sound::open(path)?;
+                let preset = Sound::open(path, progress)?;
                 change(move |sound| sound.replace(preset))
             }
         }
@@ -151,11 +170,23 @@ impl Request {
 
     fn read_tuning(&self, name: String) -> Result<Change> {
         let (is_scale, shown) = (self.destination == Destination::Scale, file::shown(&self.path));
-        let text = file::read(&self.path, scala::MAX_BYTES, |bytes| {
+        let (is_scale, text) = file::read(&self.path, scala::MAX_BYTES, |bytes| {
             let text = text::decode(&bytes);
-            ensure!(!text.contains('\0'), "it is not a Scala file, which is plain text");
-            if is_scale { Scale::parse(&text).map(drop) } else { Mapping::parse(&text).map(drop) }?;
-            Ok(Some(Text { name, text }))
+            ensure!(
+                !text.contains('\0'),
+                "it is not a Scala or AnaMark file, which are plain text"
+            );
+            let is_tun = anamark::recognises(&text);
+            ensure!(
+                is_tun || file::extension(&self.path) != "tun",
+                "it has no [Tuning] or [Exact Tuning] section"
+            );
+            match (is_tun, is_scale) {
+                (true, _) => anamark::parse(&text).map(drop),
+                (_, true) => Scale::parse(&text).map(drop),
+                (_, false) => Mapping::parse(&text).map(drop),
+            }?;
+            Ok((is_scale || is_tun, Some(Text { name, text })))
         })?;
         Ok(Box::new(move |sound| {
             let Tuning { scl, kbm, .. } = sound.assets.tuning.clone();
@@ -168,13 +199,6 @@ impl Request {
     }
 }
 
-/// The pitch of a recording on the MIDI scale.
-pub(super) fn pitch_of(audio: &Audio) -> Option<f32> {
-    let start: Vec<f32> = audio.mono().take((2.0 * audio.rate) as usize).collect();
-    pitch::period(&start, audio.rate.into())
-        .map(|period| hz_to_pitch(f64::from(audio.rate) / period))
-}
-
 fn learn_body(name: String, audio: &Audio) -> Result<Register> {
     let samples: Vec<f32> = audio.mono().take((BODY_SECONDS * audio.rate) as usize).collect();
     let body = lpc::learn(&samples, audio.rate.into())
@@ -184,7 +208,7 @@ fn learn_body(name: String, audio: &Audio) -> Result<Register> {
         .iter()
         .map(|mode| [mode.hz, mode.bandwidth_hz, mode.weight.re, mode.weight.im])
         .collect();
-    Ok(Register { name, pitch: pitch_of(audio).unwrap_or(60.0), direct: body.direct, modes })
+    Ok(Register { name, pitch: audio.pitch().unwrap_or(60.0), direct: body.direct, modes })
 }
 
 pub(super) fn impulse(mut audio: Audio) -> Result<Sample> {

@@ -1,28 +1,34 @@
 //! A whole sound: parameters, and the files and drawings that go with them.
 
 mod assets;
+mod cache;
 mod document;
+mod finder;
+mod generated;
 mod generators;
+mod instrument;
 pub mod library;
 mod load;
+mod mapping;
 mod names;
 pub mod randomise;
+mod relink;
 mod samples;
 mod tables;
 mod zones;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 
 pub use assets::{Assets, Info, Tuning};
 pub use document::stored_value;
 pub use load::{Change, Destination, Request, change};
-pub use samples::{Area, ZoneFile};
 pub use tables::{Drawing, UserTable};
+pub use zones::{Area, Zones};
 
-use crate::formats::audio::Progress;
 use crate::formats::preset::{self, Document};
+use crate::formats::progress::Progress;
 use crate::formats::{file, text};
 use crate::patch::{Generator, Id, Master, Modulator, Patch, Reverb, Src, closest};
 use crate::wavetable::drawn::Drawn;
@@ -62,16 +68,16 @@ impl Sound {
             || file::extension(path) == "json"
             || path.components().count() > 1;
         if path.is_file() {
-            return Self::open(path);
+            return Self::open(path, &Progress::default());
         }
-        library::Library::users()
-            .find(&path.to_string_lossy())
-            .or_else(|unknown| if is_path { Self::open(path) } else { Err(unknown) })
+        library::Library::users().find(&path.to_string_lossy()).or_else(|unknown| {
+            if is_path { Self::open(path, &Progress::default()) } else { Err(unknown) }
+        })
     }
 
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path, progress: &Progress) -> Result<Self> {
         let mut sound = file::read(path, preset::MAX_BYTES, |bytes| {
-            Self::from_document(Document::parse(&text::decode(&bytes))?)
+            Self::from_document(Document::parse(&text::decode(&bytes))?, progress)
         })?;
         // People rename presets in the file manager.
         sound.assets.info.name = names::name_of(path);
@@ -106,10 +112,8 @@ impl Sound {
 
     /// Loads a file into a slot and selects it, as `sequency render --load` does.
     pub fn load(&mut self, slot: &str, path: impl AsRef<Path>) -> Result<()> {
-        let request = Request {
-            destination: Destination::named(slot, &self.patch)?,
-            path: path.as_ref().into(),
-        };
+        let destination = Destination::named(slot, path.as_ref(), &self.patch)?;
+        let request = Request::new(destination, path.as_ref().into(), &self.assets);
         request.read(&Progress::default())?(self)
     }
 
@@ -171,12 +175,5 @@ impl Sound {
             (chosen == choice && !loaded)
                 .then(|| format!("`{name}` is `{choice}`, but no file is loaded into `{slot}`"))
         })
-    }
-
-    /// Fails if a sample that is kept by path was not found.
-    pub(crate) fn check_samples(&self) -> Result<()> {
-        let missing = self.assets.missing_samples();
-        ensure!(missing.is_empty(), "{}", missing.join("; "));
-        Ok(())
     }
 }

@@ -1,33 +1,42 @@
 //! Users' samples: embedded if they are small, and otherwise kept by path and content.
 
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest as _, Sha256};
 
-use super::assets::{Cache, Digest};
-use crate::engine::content::{Sample, Zone};
-use crate::formats::audio::{self, Encoded, Progress};
+use super::cache::{Cache, Digest};
+use super::generated;
+use crate::engine::content::Sample;
+use crate::formats::audio::{self, Encoded, Recording};
 use crate::formats::file::{self, MB};
 use crate::formats::preset::{self, Blob};
-use crate::patch::{Looping, Src};
+use crate::formats::progress::Progress;
+use crate::formats::sampler_tags::Tags;
 
 /// The largest file that is embedded, and the most that all embedded files may come to. With
 /// everything else, a document stays below `preset::MAX_BYTES`.
 const EMBED_FILE_BYTES: usize = 32 * MB as usize;
-pub const EMBED_TOTAL_BYTES: usize = 96 * MB as usize;
+const EMBED_TOTAL_BYTES: usize = 96 * MB as usize;
 
 /// A decoded file.
 pub struct Decoded {
     pub sample: Arc<Sample>,
-    pub root: Option<u8>,
-    pub repeat: Option<([usize; 2], bool)>,
+    pub tags: Tags,
+    pub is_wav: bool,
     /// The file itself, if it is small enough to embed.
     file: Option<Encoded>,
 }
 
 static DECODED: Cache<Decoded> = Cache::new();
+
+impl Decoded {
+    fn new(Recording { audio, tags, is_wav }: Recording, file: Option<Encoded>) -> Self {
+        Self { sample: Arc::new(Sample::new(audio)), tags, is_wav, file }
+    }
+}
 
 fn decode(bytes: Vec<u8>, progress: &Progress) -> Result<(Digest, Arc<Decoded>)> {
     let (digest, file): (Digest, _) = (Sha256::digest(&bytes).into(), Encoded(Arc::new(bytes)));
@@ -35,159 +44,150 @@ fn decode(bytes: Vec<u8>, progress: &Progress) -> Result<(Digest, Arc<Decoded>)>
     let decoded = DECODED.get_or_build(digest, || {
         let recording = audio::decode(&file, progress)?;
         progress.set(0.9)?;
-        let file = Some(file).filter(|file| file.0.len() <= EMBED_FILE_BYTES);
-        Ok(Decoded {
-            sample: Arc::new(Sample::new(recording.audio)),
-            root: recording.root,
-            repeat: recording.repeat,
-            file,
-        })
+        Ok(Decoded::new(recording, Some(file).filter(|file| file.0.len() <= EMBED_FILE_BYTES)))
     })?;
     Ok((digest, decoded))
 }
 
-/// The notes that play a zone: the lowest and the highest key and velocity.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Area {
-    pub keys: [u8; 2],
-    pub velocities: [u8; 2],
-    /// `None` follows the source's root and loop parameters.
-    pub root: Option<u8>,
-}
-
-impl Default for Area {
-    fn default() -> Self {
-        Self { keys: [0, 127], velocities: [1, 127], root: None }
-    }
-}
-
 #[derive(Clone)]
-pub struct ZoneFile {
+pub struct SampleFile {
     pub name: String,
-    pub area: Area,
-    digest: Digest,
-    path: Option<PathBuf>,
+    /// `None` if the file has never been seen, or is generated.
+    pub digest: Option<Digest>,
+    pub path: Option<PathBuf>,
     /// `None` while the file is missing.
     pub decoded: Option<Arc<Decoded>>,
 }
 
-fn hex(digest: &Digest) -> String {
-    digest.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-impl ZoneFile {
-    pub const MAX: usize = 128;
-
-    pub fn read(path: &Path, area: Area, progress: &Progress) -> Result<Self> {
+impl SampleFile {
+    pub fn read(path: &Path, progress: &Progress) -> Result<Self> {
         let (digest, decoded) =
             file::read(path, audio::MAX_BYTES, |bytes| decode(bytes, progress))?;
-        Ok(Self {
-            name: file::name(path),
-            area,
-            digest,
-            path: std::path::absolute(path).ok(),
-            decoded: Some(decoded),
-        })
+        Ok(Self { digest: Some(digest), decoded: Some(decoded), ..Self::missing(path) })
     }
 
-    /// Takes the audio of `found`, if it is the file that this zone is missing.
-    pub fn relink(&mut self, found: &Self) -> bool {
-        let same = self.decoded.is_none() && self.digest == found.digest;
-        if same {
-            (self.path, self.decoded) = (found.path.clone(), found.decoded.clone());
-        }
-        same
+    pub fn missing(path: &Path) -> Self {
+        let (name, path) = (file::name(path), std::path::absolute(path).ok());
+        Self { name, digest: None, path, decoded: None }
     }
 
-    pub fn zone(&self) -> Option<Zone> {
-        let (decoded, Area { keys, velocities, root }) = (self.decoded.as_ref()?, self.area);
-        Some(Zone {
-            sample: decoded.sample.clone(),
-            keys,
-            velocities,
-            root,
-            own_loop: root.and(decoded.repeat).map(|repeat| repeat.0),
-        })
+    pub fn generated(name: &str) -> Option<Self> {
+        let build = || generated::recording(name).map(|it| Decoded::new(it, None)).context("");
+        let decoded = DECODED.get_or_build(Sha256::digest(name).into(), build).ok()?;
+        Some(Self { name: name.into(), digest: None, path: None, decoded: Some(decoded) })
     }
 
-    /// The root and the loop that the file itself gives, as values of a source's parameters.
-    pub fn settings(&self) -> Vec<(Src, f64)> {
-        let Some(decoded) = &self.decoded else { return Vec::new() };
-        let repeat = decoded.repeat.map(|(ends, alternates)| {
-            let [start, end] =
-                ends.map(|end| 100.0 * end as f64 / decoded.sample.audio.len() as f64);
-            let looping = if alternates { Looping::PingPong } else { Looping::Forward };
-            // Whoever set the loop made it seamless.
-            [
-                (Src::Loop, f64::from(looping as u8)),
-                (Src::LoopStart, start),
-                (Src::LoopEnd, end),
-                (Src::LoopFade, 0.0),
-            ]
-        });
-        let root = decoded.root.map(|root| (Src::Root, root.into()));
-        root.into_iter().chain(repeat.into_iter().flatten()).collect()
+    /// Where it is, or should be.
+    pub fn place(&self) -> String {
+        self.path.as_deref().map_or_else(|| self.name.escape_debug().to_string(), file::shown)
     }
 
-    pub fn complaint(&self) -> Option<String> {
-        let place =
-            self.path.as_deref().map_or_else(|| self.name.escape_debug().to_string(), file::shown);
-        self.decoded.is_none().then(|| format!("the sample {place} is missing or has changed"))
+    fn bytes(&self) -> Option<(Digest, &Encoded)> {
+        self.digest.zip(self.decoded.as_ref()?.file.as_ref())
+    }
+}
+
+/// Decides which files go into a document. Each goes in once.
+pub struct Embedder {
+    room: usize,
+    /// Files that came embedded have no other home, and so go in whatever their size.
+    homeless: HashSet<Digest>,
+    embedded: HashSet<Digest>,
+}
+
+impl Embedder {
+    pub fn new<'a>(files: impl Iterator<Item = &'a SampleFile>) -> Self {
+        let homeless = files.filter(|file| file.path.is_none()).filter_map(SampleFile::bytes);
+        let homeless: HashMap<_, _> =
+            homeless.map(|(digest, bytes)| (digest, bytes.0.len())).collect();
+        let room = EMBED_TOTAL_BYTES.saturating_sub(homeless.values().sum());
+        Self { room, homeless: homeless.into_keys().collect(), embedded: HashSet::new() }
     }
 
-    /// Embeds the file if it must be or `room` allows. In the second case it takes up room.
-    pub fn to_document(&self, room: &mut usize) -> preset::Zone {
-        let file = self.decoded.as_ref().and_then(|decoded| decoded.file.as_ref());
-        // A file that came embedded has no other home.
-        let file = file.filter(|file| file.0.len() <= *room || self.path.is_none());
-        *room -= file.map_or(0, |file| file.0.len()) - self.homeless_bytes();
-        let path =
-            self.path.as_ref().filter(|_| file.is_none()).map(|path| path.to_string_lossy().into());
-        let Area { keys, velocities, root } = self.area;
+    /// A zone that has only its file filled in.
+    pub fn store(&mut self, file: &SampleFile) -> preset::Zone {
+        let blob = file.bytes().filter(|(digest, _)| !self.embedded.contains(digest)).and_then(
+            |(digest, bytes)| {
+                let len = if self.homeless.contains(&digest) { 0 } else { bytes.0.len() };
+                self.room = self.room.checked_sub(len)?;
+                self.embedded.insert(digest);
+                Some(Blob(bytes.0.to_vec()))
+            },
+        );
+        let is_embedded = file.digest.is_some_and(|digest| self.embedded.contains(&digest));
         preset::Zone {
-            name: self.name.clone(),
-            keys,
-            velocities,
-            root,
-            sha256: hex(&self.digest),
-            path,
-            file: file.map(|file| Blob(file.0.to_vec())),
+            name: file.name.clone(),
+            sha256: file.digest.iter().flatten().map(|byte| format!("{byte:02x}")).collect(),
+            path: file
+                .path
+                .as_ref()
+                .filter(|_| !is_embedded)
+                .map(|path| path.to_string_lossy().into()),
+            file: blob,
+            ..preset::Zone::default()
         }
     }
+}
 
-    /// The bytes that must be embedded, as they have no path to fall back on.
-    pub fn homeless_bytes(&self) -> usize {
-        let file = self.decoded.as_ref().and_then(|decoded| decoded.file.as_ref());
-        file.filter(|_| self.path.is_none()).map_or(0, |file| file.0.len())
-    }
+fn stored_file(zone: &preset::Zone) -> Result<SampleFile> {
+    let byte =
+        |index: usize| u8::from_str_radix(zone.sha256.get(2 * index..2 * index + 2)?, 16).ok();
+    let bytes: Option<Vec<u8>> = (0..size_of::<Digest>()).map(byte).collect();
+    let digest = bytes.and_then(|bytes| bytes.try_into().ok());
+    ensure!(
+        digest.is_some() || (zone.sha256.is_empty() && zone.file.is_none()),
+        "its sha256 is malformed"
+    );
+    Ok(SampleFile {
+        name: zone.name.clone(),
+        digest,
+        path: zone.path.as_ref().map(PathBuf::from),
+        decoded: None,
+    })
+}
 
-    pub fn from_document(zone: preset::Zone) -> Result<Self> {
-        let byte =
-            |index: usize| u8::from_str_radix(zone.sha256.get(2 * index..2 * index + 2)?, 16).ok();
-        let digest: Option<Vec<u8>> = (0..size_of::<Digest>()).map(byte).collect();
-        let digest: Digest =
-            digest.and_then(|digest| digest.try_into().ok()).context("its sha256 is malformed")?;
-        ensure!(zone.root.is_none_or(|root| root < 128), "its root is not a MIDI note");
-        let path = zone.path.map(PathBuf::from);
-        let decoded = match zone.file {
-            Some(file) => {
-                let (found, decoded) = decode(file.0, &Progress::default())?;
-                ensure!(found == digest, "the embedded file is damaged");
-                Some(decoded)
+fn restore(file: &SampleFile, embedded: Option<&Blob>) -> Result<SampleFile> {
+    let (digest, decoded) = if let Some(blob) = embedded {
+        let (found, decoded) = decode(blob.0.clone(), &Progress::default())?;
+        ensure!(Some(found) == file.digest, "the embedded file is damaged");
+        (file.digest, Some(decoded))
+    } else if let Some(shared) = file.digest.and_then(|digest| DECODED.get(&digest)) {
+        (file.digest, Some(shared))
+    } else {
+        let found = match (&file.path, file.digest) {
+            (None, None) => SampleFile::generated(&file.name),
+            (path, _) => {
+                path.as_ref().and_then(|path| SampleFile::read(path, &Progress::default()).ok())
             }
-            None => DECODED.get(&digest).or_else(|| {
-                Self::read(path.as_ref()?, Area::default(), &Progress::default())
-                    .ok()
-                    .filter(|found| found.digest == digest)?
-                    .decoded
-            }),
         };
-        Ok(Self {
-            name: zone.name,
-            area: Area { keys: zone.keys, velocities: zone.velocities, root: zone.root },
-            digest,
-            path,
-            decoded,
-        })
+        let found = found.filter(|found| file.digest.is_none() || found.digest == file.digest);
+        found.map_or((file.digest, None), |found| (found.digest, found.decoded))
+    };
+    Ok(SampleFile { digest, decoded, ..file.clone() })
+}
+
+/// The file of each stored zone. One that several zones share is decoded once.
+pub fn restore_all(zones: &[&preset::Zone], progress: &Progress) -> Result<Vec<SampleFile>> {
+    let named = |zone: &preset::Zone| format!("the sample {}", zone.name.escape_debug());
+    let files = zones.iter().map(|zone| stored_file(zone).with_context(|| named(zone)));
+    let files = files.collect::<Result<Vec<_>>>()?;
+    let identity = |file: &SampleFile| (file.digest, file.digest.is_none().then(|| file.place()));
+    let mut first = HashMap::new();
+    // A zone that holds the file itself goes before those that only name it.
+    for has_file in [true, false] {
+        for index in (0..zones.len()).filter(|&index| zones[index].file.is_some() == has_file) {
+            first.entry(identity(&files[index])).or_insert(index);
+        }
     }
+    let indices: Vec<usize> = first.values().copied().collect();
+    let restored = progress.share(&indices, |&index| {
+        restore(&files[index], zones[index].file.as_ref()).with_context(|| named(zones[index]))
+    })?;
+    let restored = indices.into_iter().zip(restored).map(|(index, file)| Ok((index, file?)));
+    let restored = restored.collect::<Result<HashMap<_, _>>>()?;
+    let fill = |file: SampleFile| {
+        let SampleFile { digest, decoded, .. } = restored[&first[&identity(&file)]].clone();
+        SampleFile { digest, decoded, ..file }
+    };
+    Ok(files.into_iter().map(fill).collect())
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use sha2::{Digest, Sha256};
 
-use super::assets::Cache;
-use crate::formats::wavetable::{Frames, Import};
+use super::cache::Cache;
+use crate::formats::frames::Frames;
+use crate::formats::wavetable::Import;
 use crate::wavetable::Table;
 use crate::wavetable::drawn::Drawn;
 
@@ -48,12 +49,17 @@ pub struct UserTable {
     pub frames: Frames,
     pub found_by: String,
     pub table: Arc<Table>,
+    /// A frame size that is nearly as likely.
+    pub runner_up: Option<usize>,
     /// What another frame size is applied to.
     original: Arc<[f32]>,
 }
 
 impl UserTable {
-    pub fn new(name: String, Import { frames, found_by, original }: Import) -> Result<Self> {
+    pub fn new(
+        name: String,
+        Import { frames, found_by, original, runner_up }: Import,
+    ) -> Result<Self> {
         static TABLES: Cache<Table> = Cache::new();
         let mut hasher = Sha256::new_with_prefix(frames.size().to_le_bytes());
         frames.whole().chunks(1024).for_each(|chunk| {
@@ -62,7 +68,7 @@ impl UserTable {
         let table = TABLES.get_or_build(hasher.finalize().into(), || {
             Ok(Table::from_samples(frames.whole(), frames.size()))
         })?;
-        Ok(Self { name, frames, found_by, table, original })
+        Ok(Self { name, frames, found_by, table, original, runner_up })
     }
 
     pub fn original(&self) -> &Arc<[f32]> {
@@ -71,9 +77,18 @@ impl UserTable {
 
     pub fn with_frame_size(&self, size: usize) -> Result<Self> {
         let frames = Frames::new(self.original.clone(), size)?;
+        // One click goes back, unless the frames were cut from a recording.
+        let was_split = Arc::ptr_eq(self.frames.samples(), &self.original);
+        let runner_up =
+            self.runner_up.filter(|&other| other == size && was_split).map(|_| self.frames.size());
         Self::new(
             self.name.clone(),
-            Import { frames, found_by: "your choice".into(), original: self.original.clone() },
+            Import {
+                frames,
+                found_by: "your choice".into(),
+                original: self.original.clone(),
+                runner_up,
+            },
         )
     }
 }

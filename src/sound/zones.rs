@@ -1,68 +1,179 @@
-//! Puts samples on a source's keys.
+//! A source's samples, and the notes that play each.
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, ensure};
 
-use super::load::pitch_of;
-use super::{Sound, ZoneFile};
-use crate::patch::{Generator, Src};
+use super::samples::{Embedder, SampleFile};
+use crate::dsp::math::db_to_gain;
+use crate::engine::content::{
+    Audio, Condition, Direction, Region, Sample, SampleLoop, Zone, ZoneMap,
+};
+use crate::formats::{preset, sfz};
 
-/// The key that a sample's file names, or else the one nearest to its pitch.
-fn natural_root(zone: &ZoneFile) -> Option<u8> {
-    let decoded = zone.decoded.as_ref()?;
-    decoded.root.or_else(|| Some(pitch_of(&decoded.sample.audio)?.round().clamp(0.0, 127.0) as u8))
+/// The notes that play a zone: the lowest and the highest key and velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Area {
+    pub keys: [u8; 2],
+    pub velocities: [u8; 2],
+    /// `None` follows the source's root and loop parameters.
+    pub root: Option<u8>,
 }
 
-impl Sound {
-    /// The file's root and loop go to the parameters, where they can be changed. Those that came
-    /// with the file before it go with that file.
-    pub(super) fn use_sample(&mut self, source: usize, zone: ZoneFile) {
-        let replaced =
-            std::mem::replace(&mut self.assets.sources[source].zones, vec![zone.clone()]);
-        for (parameter, _) in replaced.iter().flat_map(ZoneFile::settings) {
-            self.patch.set(parameter.of(source), parameter.of(source).spec().default);
-        }
-        for (parameter, value) in zone.settings() {
-            self.patch.set(parameter.of(source), value);
-        }
-        self.patch.set(Src::On.of(source), 1.0);
+impl Default for Area {
+    fn default() -> Self {
+        Self { keys: [0, 127], velocities: [1, 127], root: None }
+    }
+}
+
+/// The opcodes of an SFZ region, and what they come to.
+pub struct Opcodes {
+    text: String,
+    region: Arc<Region>,
+    loops: Option<bool>,
+    loop_ends: [Option<usize>; 2],
+    loop_direction: Option<Direction>,
+}
+
+impl Opcodes {
+    pub fn new(text: String) -> Arc<Self> {
+        let sfz::Meaning { region, loops, loop_ends, loop_direction } = sfz::meaning(&text);
+        Arc::new(Self { text, region: Arc::new(region), loops, loop_ends, loop_direction })
     }
 
-    /// With `share_keys`, the zone and its neighbours meet half-way between their roots.
-    pub(super) fn add_zone(
-        &mut self,
-        source: usize,
-        mut zone: ZoneFile,
-        share_keys: bool,
-    ) -> Result<()> {
-        let zones = &mut self.assets.sources[source].zones;
-        ensure!(zones.len() < ZoneFile::MAX, "a source holds at most {} zones", ZoneFile::MAX);
-        let source_root = self.patch[Src::Root.of(source)] as u8;
-        // A sample whose root nobody has set would be out of tune with those that find theirs.
-        if f64::from(source_root) == Src::Root.of(source).spec().default {
-            for other in zones.iter_mut().filter(|other| other.area.root.is_none()) {
-                other.area.root = natural_root(other).filter(|&root| root != source_root);
-            }
+    pub fn needs_switch(&self) -> bool {
+        self.region.conditions.iter().any(|condition| matches!(condition, Condition::Switch(_)))
+    }
+
+    /// A region that names no loop mode loops if it or its sample has a loop.
+    fn repeat(&self, own: Option<SampleLoop>, len: usize) -> Option<SampleLoop> {
+        let usual = own.unwrap_or(SampleLoop { ends: [0, len], direction: Direction::Forward });
+        let ends = [0, 1].map(|end| self.loop_ends[end].unwrap_or(usual.ends[end]).min(len));
+        let loops = self.loops.unwrap_or(own.is_some() || self.loop_ends[1].is_some());
+        (loops && ends[0] < ends[1]).then_some(SampleLoop {
+            ends,
+            direction: self.loop_direction.unwrap_or(usual.direction),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub struct ZoneFile {
+    pub file: SampleFile,
+    pub area: Area,
+    pub cents: f32,
+    pub gain_db: f32,
+    /// Whether it plays its file's loop. `None`, as in format 1, leaves looping to the source,
+    /// between the ends that a WAV file gives.
+    pub own_loop: Option<bool>,
+    pub opcodes: Option<Arc<Opcodes>>,
+}
+
+impl ZoneFile {
+    /// With the file's fine tuning and gain. A root other than the file's is taken as it is.
+    pub fn new(file: SampleFile, area: Area) -> Self {
+        let tags = file.decoded.as_ref().map(|decoded| decoded.tags).unwrap_or_default();
+        let cents = if area.root.is_none() || area.root == tags.root { tags.cents } else { 0.0 };
+        Self { file, area, cents, gain_db: tags.gain_db, own_loop: None, opcodes: None }
+    }
+
+    pub fn zone(&self) -> Option<Zone> {
+        let (decoded, Area { keys, velocities, root }) = (self.file.decoded.as_ref()?, self.area);
+        let (sample, repeat) = (decoded.sample.clone(), decoded.tags.repeat);
+        let own_loop = match (&self.opcodes, self.own_loop) {
+            (Some(opcodes), _) => opcodes.repeat(repeat, sample.audio.len()),
+            (_, Some(loops)) => repeat.filter(|_| loops),
+            (_, None) => repeat.filter(|_| root.is_some() && decoded.is_wav),
+        };
+        Some(Zone {
+            sample,
+            keys,
+            velocities,
+            root,
+            cents: self.cents,
+            gain: db_to_gain(self.gain_db),
+            own_loop,
+            always_loops: own_loop.is_some() && (self.opcodes.is_some() || self.own_loop.is_some()),
+            region: self.opcodes.as_ref().map(|opcodes| opcodes.region.clone()),
+        })
+    }
+
+    pub fn store(&self, embedder: &mut Embedder) -> preset::Zone {
+        let Self { area: Area { keys, velocities, root }, cents, gain_db, own_loop, .. } = *self;
+        let sfz = self.opcodes.as_ref().map(|opcodes| opcodes.text.clone());
+        preset::Zone {
+            keys,
+            velocities,
+            root,
+            cents,
+            gain_db,
+            own_loop,
+            sfz,
+            ..embedder.store(&self.file)
         }
-        let root = zone.area.root.or_else(|| natural_root(&zone)).unwrap_or(source_root);
-        zone.area.root = Some(root);
-        for other in zones.iter_mut().filter(|_| share_keys) {
-            let other_root = other.area.root.unwrap_or(source_root);
-            let middle = other_root.midpoint(root);
-            let ([low, high], [own_low, own_high]) = (&mut other.area.keys, &mut zone.area.keys);
-            if other_root < root {
-                *high = middle.min(*high).max(*low);
-                *own_low = (middle + 1).max(*own_low);
-            } else if other_root > root {
-                *low = (middle + 1).max(*low).min(*high);
-                *own_high = middle.min(*own_high);
-            }
-        }
-        zones.push(zone);
-        self.patch.set(Src::On.of(source), 1.0);
-        if matches!(self.patch.choice(Src::Engine.of(source)), Generator::Table | Generator::String)
-        {
-            self.patch.select(Src::Engine.of(source), "sample");
-        }
-        Ok(())
+    }
+
+    pub fn restore(zone: &preset::Zone, file: SampleFile) -> Result<Self> {
+        let preset::Zone { keys, velocities, root, cents, gain_db, own_loop, .. } = *zone;
+        ensure!(root.is_none_or(|root| root < 128), "its root is not a MIDI note");
+        ensure!(
+            cents.abs() <= 1200.0 && gain_db.abs() <= 96.0,
+            "its tuning or gain is out of range"
+        );
+        let (area, opcodes) = (Area { keys, velocities, root }, zone.sfz.clone().map(Opcodes::new));
+        Ok(Self { file, area, cents, gain_db, own_loop, opcodes })
+    }
+}
+
+/// The SFZ file that zones came from.
+pub struct Instrument {
+    pub stored: preset::Instrument,
+    /// What to tell whoever has just loaded it.
+    pub remarks: Vec<String>,
+}
+
+/// It is cheap to copy, and builds its map once.
+#[derive(Clone, Default)]
+pub struct Zones {
+    files: Arc<Vec<ZoneFile>>,
+    instrument: Option<Arc<Instrument>>,
+    map: Arc<OnceLock<Arc<ZoneMap>>>,
+}
+
+impl Deref for Zones {
+    type Target = [ZoneFile];
+
+    fn deref(&self) -> &[ZoneFile] {
+        &self.files
+    }
+}
+
+impl Zones {
+    pub fn new(files: Vec<ZoneFile>, instrument: Option<Instrument>) -> Self {
+        Self { files: Arc::new(files), instrument: instrument.map(Arc::new), map: Arc::default() }
+    }
+
+    pub fn instrument(&self) -> Option<&Arc<Instrument>> {
+        self.instrument.as_ref().filter(|_| self.iter().any(|zone| zone.opcodes.is_some()))
+    }
+
+    pub fn edit(&mut self) -> &mut Vec<ZoneFile> {
+        self.map = Arc::default();
+        Arc::make_mut(&mut self.files)
+    }
+
+    /// Zones keep their index. One whose file is missing lies on no key.
+    pub fn map(&self) -> Option<Arc<ZoneMap>> {
+        let build = || {
+            let silence =
+                Arc::new(Sample::new(Audio { channels: vec![vec![0.0]], rate: 48_000.0 }));
+            let absent = Zone { keys: [1, 0], ..Zone::plain(silence) };
+            let zones = self.iter().map(|file| file.zone().unwrap_or_else(|| absent.clone()));
+            let header =
+                self.instrument.as_ref().map_or("", |instrument| &instrument.stored.header);
+            Arc::new(ZoneMap::new(zones.collect(), sfz::controls(header)))
+        };
+        (!self.is_empty()).then(|| self.map.get_or_init(build).clone())
     }
 }

@@ -127,7 +127,7 @@ fn restored_state_sounds_the_same_from_the_first_block_with_its_files_gone() {
 #[test]
 fn state_has_a_format_version_and_stores_choices_by_id() {
     let document = document_of(&host("a_table=horn lp_slope=36 mod1_target=filter_cutoff").save());
-    assert_eq!(document["format_version"], 1);
+    assert_eq!(document["format_version"], 2);
     assert_eq!(
         ["a_table", "lp_slope", "mod1_target"].map(|id| document["params"][id].as_str().unwrap()),
         ["horn", "36", "filter_cutoff"]

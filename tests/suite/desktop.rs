@@ -9,7 +9,7 @@ use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use crate::support::Folder;
+use crate::support::{Folder, run_again};
 
 /// Places in the editor at its default size, in points.
 pub const POSITION_KNOB: [i32; 2] = [60, 300];
@@ -27,18 +27,14 @@ pub fn on_a_desktop(test: impl FnOnce(&Desktop)) {
     let options = ["-displayfd", "1", "-noreset", "-screen", "0", "2600x1700x24"];
     let mut server = Command::new("Xvfb").args(options).stdout(Stdio::piped()).spawn().unwrap();
     let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    let (home, thread) = (Folder::new(), std::thread::current());
-    let output = Command::new(std::env::current_exe().unwrap())
-        .args(["--exact", thread.name().unwrap(), "--nocapture"])
-        .envs([("SEQUENCY_OWN_DESKTOP", "1"), ("DISPLAY", &format!(":{number}"))])
-        .env("SEQUENCY_HOME", home.path(""))
-        .output();
+    let (home, display) = (Folder::new(), format!(":{number}"));
+    let home = home.path("").display().to_string();
+    let variables =
+        [("SEQUENCY_OWN_DESKTOP", "1"), ("DISPLAY", &display), ("SEQUENCY_HOME", &home)];
+    let outcome = std::panic::catch_unwind(|| run_again(&variables));
     Command::new("kill").arg(server.id().to_string()).status().unwrap();
     server.wait().unwrap();
-    let output = output.unwrap();
-    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    println!("{said}");
-    assert!(output.status.success() && said.contains("1 passed"), "{}", output.status);
+    outcome.unwrap();
 }
 
 #[track_caller]

@@ -59,7 +59,11 @@ pub fn states() -> Vec<Vec<u8>> {
         });
     let names = Folder::new().run("presets");
     let factory = names.lines().map(|name| sequency::Sound::preset(name).unwrap());
+    let regions = "<global> ampeg_release=0.3 cutoff=900 cutoff_cc1=3000 <region> sample=*saw hikey=30 sw_last=40
+        <group> group=1 off_by=1 pan_oncc1=50 <region> sample=*noise trigger=release <region> sample=*sine loop_type=backward";
+    let instrument = loaded(sound("voice_mode=legato"), "a", regions);
     std::iter::repeat_n(full, 20)
+        .chain(std::iter::repeat_n(instrument, 10))
         .chain(factory)
         .map(|sound| state_of(&preset_text(&sound)))
         .collect()

@@ -84,7 +84,7 @@ fn a_preset_resets_what_it_does_not_mention() {
 fn a_bad_preset_is_refused_with_its_cause() {
     let folder = Folder::new();
     let cases = [
-        (r#"{ "format_version": 2, "future": [] }"#, "newer version"),
+        (r#"{ "format_version": 3, "future": [] }"#, "newer version"),
         (r#"{ "params": {} }"#, "not a Sequency preset"),
         ("RIFF", "not a Sequency preset"),
         ("{ \"format_version\": 1,\n \"params\": { \"gain\" 3 } }", "line 2"),
@@ -149,4 +149,15 @@ fn format_1_still_opens_and_sounds_as_it_did() {
         );
     }
     assert_eq!(clap::document_of(&host.save())["controllers"]["21"], "filter_cutoff");
+}
+
+#[test]
+fn format_1_keeps_its_frame_size_roots_and_loops_where_a_new_import_would_choose_otherwise() {
+    let released = Sound::preset(fixture("format-1-imports.sequency")).unwrap();
+    let script = [(0.0, on(48)), (0.0, on(64)), (0.0, on(79)), (0.4, cc(123, 0))];
+    let expected = read_wav(&fixture("format-1-imports.wav"));
+    for sound in [open(preset_text(&released)), released] {
+        let take = play_at(&sound, expected.rate, &script, 0.4);
+        assert_below(difference_db(&expected.left, &take.left), -80.0, "format 1");
+    }
 }

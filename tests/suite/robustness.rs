@@ -148,3 +148,21 @@ fn damaged_songs() {
         );
     });
 }
+
+#[test]
+fn damaged_tags_codecs_and_anamark_files() {
+    let tagged = Wav::new(tone(440.0, 8000.0, 0.05), 8000)
+        .tagged([smpl(60, [10, 300]), chunk(b"inst", &[60; 7])].concat());
+    damage_slot("a_engine=sample", "a", &tagged.bytes());
+    let format = chunk(b"fmt ", &words(&[0x11 | 1 << 16, 8000, 4000, 36 | 4 << 16, 2 | 65 << 16]));
+    damage_slot(
+        "a_engine=sample",
+        "a",
+        &chunk(b"RIFF", &[b"WAVE", &format[..], &chunk(b"data", &[1; 100])].concat()),
+    );
+    damage_slot(
+        "",
+        "tun",
+        b"[Tuning]\nnote 0=0\nnote 60=6050\n[Exact Tuning]\nBaseFreq=8.2\nnote 1=99.5\n",
+    );
+}

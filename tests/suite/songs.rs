@@ -71,7 +71,7 @@ fn a_bad_song_gets_one_line_and_leaves_the_output_intact() {
         (b"hello", "not a MIDI file"),
         (&good[..10], "cut short"),
         (&good[..30], "track 1"),
-        (&good[..good.len() - 35], "1 of its 2 tracks"),
+        (&good[..good.len() - 30], "track 2 is cut short"),
         (&midi_file(0, 0, &[TWO_NOTES]), "division"),
         (&endless, "hours"),
     ];
@@ -80,6 +80,20 @@ fn a_bad_song_gets_one_line_and_leaves_the_output_intact() {
         folder.refuses("render bad.mid -o out.wav", &["bad.mid", cause]);
     }
     assert_eq!(folder.read("out.wav"), b"keep");
+}
+
+#[test]
+fn a_track_count_or_length_that_is_too_large_loses_no_note() {
+    let (folder, good) =
+        (Folder::new(), midi_file(1, 96, &[TWO_NOTES, b"\x60\x90\x30\x7f\x60\x80\x30\0"]));
+    let expected = folder.render(&good, "");
+    for (place, excess) in
+        [(11, 1), (11, 200), (21, 1), (21, 3), (21, 9), (19, 1), (good.len() - 13, 40)]
+    {
+        let mut damaged = good.clone();
+        damaged[place] += excess;
+        assert!(folder.render(&damaged, "") == expected, "{place} {excess}");
+    }
 }
 
 fn public(name: &str) -> Take {

@@ -6,21 +6,22 @@ use crate::dsp::grain_window::Window;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::engine::Playhead;
 use crate::patch::{Looping, Src};
 
 /// Draws the sample of a source's `zone` with its name. Returns the part that it spans.
 fn waveform(view: &View, rect: Rect, source: usize, zone: usize) -> Rect {
     let mut inner = view.well(rect);
-    let (title, file) = (inner.cut_top(17.0), view.session.assets.sources[source].zones.get(zone));
-    let built_in =
-        view.session.content.sources[source].playable_zones().first().map(|zone| &zone.sample);
+    let title = inner.cut_top(17.0);
+    let file = view.session.assets.sources[source].zones.get(zone).map(|zone| &zone.file);
+    let built_in = view.session.content.sources[source].zones().zone(0).map(|zone| &zone.sample);
     let Some(sample) =
         file.map_or(built_in, |file| file.decoded.as_ref().map(|decoded| &decoded.sample))
     else {
         view.text(
             inner,
             Align2::CENTER_CENTER,
-            &file.and_then(|file| file.complaint()).unwrap_or_default(),
+            &file.map(|file| format!("{} is missing", file.place())).unwrap_or_default(),
             theme::font(12.0),
             theme::ALERT,
         );
@@ -54,6 +55,12 @@ fn waveform(view: &View, rect: Rect, source: usize, zone: usize) -> Rect {
         );
     }
     inner
+}
+
+fn playheads<'a>(view: &'a View, source: usize, zone: usize) -> impl Iterator<Item = &'a Playhead> {
+    view.live.snapshot.playheads[source]
+        .iter()
+        .filter(move |playhead| usize::from(playhead.zone) == zone)
 }
 
 fn span(rect: Rect, from: f32, to: f32) -> Rect {
@@ -95,7 +102,21 @@ pub fn sampler(view: &mut View, rect: Rect, source: usize, zone: usize) {
             )
         });
     }
-    for playhead in &view.live.snapshot.playheads[source] {
+    let own = view.session.content.sources[source]
+        .zones()
+        .zone(zone as u16)
+        .filter(|zone| zone.always_loops);
+    if let Some((repeat, len)) =
+        own.and_then(|zone| Some((zone.own_loop?, zone.sample.audio.len())))
+    {
+        let [from, to] = repeat.ends.map(|end| end as f32 / len as f32);
+        view.ui.painter().rect_filled(
+            span(inner, from, to),
+            0.0,
+            theme::FILTER.gamma_multiply(0.1),
+        );
+    }
+    for playhead in playheads(view, source, zone) {
         view.upright(
             inner,
             playhead.position,
@@ -104,8 +125,8 @@ pub fn sampler(view: &mut View, rect: Rect, source: usize, zone: usize) {
     }
 }
 
-pub fn cloud(view: &mut View, rect: Rect, source: usize) {
-    let inner = waveform(view, rect, source, 0);
+pub fn cloud(view: &mut View, rect: Rect, source: usize, zone: usize) {
+    let inner = waveform(view, rect, source, zone);
     let [start, width] = [Src::GrainPosition, Src::GrainRegion]
         .map(|parameter| view.patch().part(parameter.of(source)));
     // The region wraps round the sample's end.
@@ -120,7 +141,7 @@ pub fn cloud(view: &mut View, rect: Rect, source: usize) {
         view.handle(point(inner, x, y), name, [Some((parameter.of(source), inner.width())), None]);
     }
     // Left is up.
-    for grain in &view.live.snapshot.playheads[source] {
+    for grain in playheads(view, source, zone) {
         view.dot(
             point(inner, grain.position.clamp(0.0, 1.0), 0.5 - 0.42 * grain.pan),
             1.5 + 3.0 * grain.level,

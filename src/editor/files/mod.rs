@@ -18,6 +18,8 @@ use crate::sound::Destination;
 use dialog::{Action, Dialog};
 
 const AUDIO: &[&str] = &["wav", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "wma"];
+const PLAYABLE: &[&str] =
+    &["sfz", "wav", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "wma"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -32,16 +34,21 @@ impl Purpose {
             Self::ExportTable { .. } => ("Export the table as .wav or .wt", &["wav", "wt"]),
             Self::Load(Destination::Table { .. }) => (
                 "Load a wavetable or a pitched recording",
-                &["wav", "wt", "aif", "aiff", "flac", "mp3", "ogg"],
+                &["wav", "wt", "aif", "aiff", "flac", "mp3", "ogg", "sfz"],
             ),
-            Self::Load(Destination::Sample { .. } | Destination::Zone { .. }) => {
-                ("Load a sample", AUDIO)
+            Self::Load(Destination::Sample { .. } | Destination::Instrument { .. }) => {
+                ("Load a sample or an SFZ instrument", PLAYABLE)
             }
-            Self::Load(Destination::Relink) => ("Find the missing sample", AUDIO),
+            Self::Load(Destination::Zone { .. }) => ("Add a sample", AUDIO),
+            Self::Load(Destination::Relink) => {
+                ("Find one missing sample, and the others follow", AUDIO)
+            }
             Self::Load(Destination::Body) => ("Learn a body from a recording", AUDIO),
             Self::Load(Destination::Reverb) => ("Load an impulse response", AUDIO),
             Self::Load(Destination::Colour) => ("Load a picture", &["png", "jpg", "jpeg", "gif"]),
-            Self::Load(Destination::Scale) => ("Load a Scala scale", &["scl"]),
+            Self::Load(Destination::Scale) => {
+                ("Load a Scala scale or an AnaMark tuning", &["scl", "tun"])
+            }
             Self::Load(Destination::Mapping) => ("Load a Scala keyboard mapping", &["kbm"]),
             Self::Load(Destination::Preset) => ("Open a preset file", &[preset::EXTENSION, "json"]),
         }

@@ -50,7 +50,7 @@ impl Page {
 #[derive(Default)]
 pub struct Chosen {
     pub source: usize,
-    zone: usize,
+    pub zone: usize,
     envelope: usize,
 }
 

@@ -36,13 +36,14 @@ fn wheel(lines: f32) -> Event {
 
 /// Calls `look` on each page, for each source, in each of the modes.
 fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
-    for settings in MODES {
-        let mut bench = Bench::with(
-            sound(&format!("{settings} {}", settings.replace("a_", "b_"))),
-            size,
-            1.0,
-            Shell::Plugin,
-        );
+    let mut instrument = sound("a_loop=forward b_loop=forward");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "<region> sample=*sine").unwrap();
+    ["a", "b"].into_iter().for_each(|slot| instrument.load(slot, &file).unwrap());
+    let sounds =
+        MODES.map(|settings| sound(&format!("{settings} {}", settings.replace("a_", "b_"))));
+    for sound in sounds.into_iter().chain([instrument]) {
+        let mut bench = Bench::with(sound, size, 1.0, Shell::Plugin);
         for (source, page) in (0..2).flat_map(|source| Page::ALL.map(|page| (source, page))) {
             bench.ui.state_mut().pages.chosen.source = source;
             bench.go_to(page);

@@ -6,7 +6,7 @@ use egui::{Key, PointerButton};
 use super::{Bench, peak};
 use crate::editor::camera::{Frame, Stream};
 use crate::editor::pages::Page;
-use crate::formats::wavetable::Frames;
+use crate::formats::frames::Frames;
 use crate::sound::Destination;
 
 impl Bench {
@@ -288,4 +288,48 @@ fn a_load_goes_on_after_the_window_has_closed() {
     go.send(()).unwrap();
     woken.recv().unwrap();
     assert!(store.dirty.take() && store.assets().info.name == "Late");
+}
+
+#[test]
+fn an_instrument_loads_says_what_it_lacks_and_is_relinked() {
+    let mut bench = Bench::new("");
+    let text = "<region> sample=*sine hikey=59 eq1_gain=3 <region> sample=old/a.wav lokey=60";
+    std::fs::write(bench.folder.path().join("horn.sfz"), text).unwrap();
+    bench.write_table("a.wav", 40);
+    bench.browse("Load…");
+    bench.click("horn.sfz");
+    bench.click("Open");
+    assert!(
+        bench.message().contains("a.wav is missing") && bench.message().contains("without eq*")
+    );
+    for label in ["OK", "Relink…", "a.wav", "Open"] {
+        bench.click(label);
+    }
+    assert!(bench.message().is_empty() && !bench.has("Relink…") && bench.has("A SFZ Envelope"));
+    bench.strike(70);
+    assert!(peak(&bench.play(0.1)) > 0.1);
+    assert_eq!(bench.ui.state().pages.chosen.zone, 1);
+    bench.click("Previous zone");
+    assert_eq!(bench.ui.state().pages.chosen.zone, 0);
+}
+
+#[test]
+fn a_close_frame_size_is_one_click_away_and_so_is_the_way_back() {
+    let mut bench = Bench::new("");
+    let frame = |n: usize| {
+        (std::f32::consts::TAU * (n * (1 + n / 256 % 3)) as f32 / 256.0).cos()
+            / (1 + n / 256 % 2) as f32
+    };
+    let mut file = Frames::new((0..2048).map(frame).collect(), 256).unwrap().to_wav();
+    file[36..40].copy_from_slice(b"JUNK");
+    std::fs::write(bench.folder.path().join("a.wav"), file).unwrap();
+    bench.browse("Load…");
+    bench.click("a.wav");
+    bench.click("Open");
+    assert!(bench.message().contains("256 is nearly as likely"));
+    bench.click("OK");
+    for (label, frames) in [("Or 256?", 8), ("Or 2048?", 1)] {
+        bench.click(label);
+        assert_eq!(bench.table().1, frames);
+    }
 }

@@ -46,7 +46,11 @@ const IN_MANUAL: usize = 9;
 
 fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
     let (_, page, preset, settings) = SCENES[index];
-    let mut sound = Library::factory().find(|entry| entry.name == preset).unwrap().open().unwrap();
+    let mut sound = Library::factory()
+        .find(|entry| entry.name == preset)
+        .unwrap()
+        .open(&Default::default())
+        .unwrap();
     settings
         .split_whitespace()
         .filter_map(|setting| setting.split_once('='))

@@ -14,24 +14,17 @@ pub struct Bypass {
     effect: Box<dyn Effect>,
     input: Ramp,
     output: Ramp,
-    /// Whether it is going out only to come back empty.
-    hushing: bool,
 }
 
 impl Bypass {
     pub(super) fn new(descriptor: Descriptor, machine: Machine) -> Self {
         let (input, output) = Default::default();
-        Self { descriptor, effect: (descriptor.new)(machine), input, output, hushing: false }
-    }
-
-    pub fn hush(&mut self, context: &Context) {
-        self.hushing = (self.descriptor.tail)(context) > 0.0;
+        Self { descriptor, effect: (descriptor.new)(machine), input, output }
     }
 
     pub fn set_controls(&mut self, context: &Context, waking: bool) {
         let was_out = waking || self.output.to == 0.0;
-        self.hushing &= !was_out;
-        let wanted = (self.descriptor.is_wanted)(context.patch) && !self.hushing;
+        let wanted = (self.descriptor.is_wanted)(context.patch);
         if was_out {
             self.input = Ramp::flat(f32::from(waking));
             self.output = Ramp::flat(f32::from(wanted));

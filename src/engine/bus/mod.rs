@@ -124,11 +124,6 @@ impl Bus {
         (self.quiet_for, self.has_controls) = (None, false);
     }
 
-    /// Fades out whatever is still ringing.
-    pub fn hush(&mut self, context: &Context) {
-        self.chain.iter_mut().for_each(|effect| effect.hush(context));
-    }
-
     pub fn wants_controls(&self) -> bool {
         !self.has_controls
     }

@@ -3,13 +3,22 @@
 
 mod body;
 mod picture;
+mod region;
 mod sample;
+mod zone;
+mod zone_map;
 
 use std::sync::{Arc, LazyLock};
 
 pub use body::Registers;
 pub use picture::{Picture, colour_modulators, hsl};
-pub use sample::{Audio, Sample, Zone};
+pub use region::{
+    Amount, Amounts, BIPOLAR_CURVE, Choking, Condition, Controls, Crossfade, Curve, KEY, RANDOM,
+    Readings, Region, RegionFilter, Response, Route, Trigger, VELOCITY,
+};
+pub use sample::{Audio, Sample};
+pub use zone::{Direction, SampleLoop, Zone};
+pub use zone_map::ZoneMap;
 
 use crate::patch::Body;
 use crate::wavetable::Table;
@@ -32,14 +41,16 @@ pub struct SourceContent {
     /// In the order of `Drawn::ALL`. `None` is the initial drawing.
     pub drawn: [Option<Arc<Table>>; 3],
     pub user: Option<Arc<Table>>,
-    pub zones: Vec<Zone>,
-    /// Whether there are samples, though none of them may have been found.
-    pub has_samples: bool,
+    /// It is empty if there are samples, and none of them was found.
+    pub own_zones: Option<Arc<ZoneMap>>,
 }
+
+static BUILT_IN_ZONES: LazyLock<ZoneMap> =
+    LazyLock::new(|| ZoneMap::new(vec![Zone::plain(sample::built_in())], Controls::default()));
 
 /// Builds the built-in material, so that the audio thread need not.
 pub(super) fn prepare() {
-    LazyLock::force(&sample::BUILT_IN);
+    LazyLock::force(&BUILT_IN_ZONES);
     LazyLock::force(&body::BUILT_IN);
 }
 
@@ -67,16 +78,8 @@ impl SourceContent {
     }
 
     /// The user's zones, or the built-in one if there are none.
-    pub fn playable_zones(&self) -> &[Zone] {
-        if self.has_samples { &self.zones } else { std::slice::from_ref(&sample::BUILT_IN) }
-    }
-
-    /// Of the zones that hold a note, the last.
-    pub fn zone(&self, key: u8, velocity: f32) -> Option<&Zone> {
-        let velocity = ((velocity * 127.0 + 0.5) as u8).max(1);
-        let within = |[low, high]: [u8; 2], value: u8| (low..=high).contains(&value);
-        self.playable_zones()
-            .iter()
-            .rfind(|zone| within(zone.keys, key) && within(zone.velocities, velocity))
+    #[inline(always)]
+    pub fn zones(&self) -> &ZoneMap {
+        self.own_zones.as_deref().unwrap_or_else(|| &BUILT_IN_ZONES)
     }
 }

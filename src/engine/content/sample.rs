@@ -1,11 +1,12 @@
 //! Recorded audio, and what is worked out about it in advance.
 
 use std::f32::consts::TAU;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 
-use crate::dsp::math::{pitch_to_hz, smoothstep};
+use crate::dsp::math::{hz_to_pitch, pitch_to_hz, smoothstep};
+use crate::dsp::pitch;
 use crate::dsp::simd::Level;
 use crate::dsp::sinc::{Kernel, resample};
 use crate::dsp::spline::Path;
@@ -41,6 +42,13 @@ impl Audio {
             .iter()
             .zip(&self.channels[self.channels.len() - 1])
             .map(|(left, right)| 0.5 * (left + right))
+    }
+
+    /// Its pitch on the MIDI scale, if it starts with one.
+    pub fn pitch(&self) -> Option<f32> {
+        let start: Vec<f32> = self.mono().take((2.0 * self.rate) as usize).collect();
+        pitch::period(&start, self.rate.into())
+            .map(|period| hz_to_pitch(f64::from(self.rate) / period))
     }
 
     fn thinned(&self) -> Option<Self> {
@@ -143,20 +151,8 @@ impl Sample {
     }
 }
 
-/// A sample and the notes that play it.
-#[derive(Clone)]
-pub struct Zone {
-    pub sample: Arc<Sample>,
-    /// The lowest and the highest, both included.
-    pub keys: [u8; 2],
-    pub velocities: [u8; 2],
-    /// These two replace the source's root and loop parameters. The loop's end is excluded.
-    pub root: Option<u8>,
-    pub own_loop: Option<[usize; 2]>,
-}
-
 /// Middle C, struck like glass and then sung from "ah" to "ee" to "oo".
-pub(super) static BUILT_IN: LazyLock<Zone> = LazyLock::new(|| {
+pub(super) fn built_in() -> Arc<Sample> {
     const RATE: f32 = 32_000.0;
     const STEP: usize = 64;
     let mut samples = vec![0.0f32; 3 * RATE as usize];
@@ -192,11 +188,5 @@ pub(super) static BUILT_IN: LazyLock<Zone> = LazyLock::new(|| {
         channels: vec![samples.into_iter().map(|sample| sample / peak).collect()],
         rate: RATE,
     };
-    Zone {
-        sample: Arc::new(Sample::new(audio)),
-        keys: [0, 127],
-        velocities: [1, 127],
-        root: None,
-        own_loop: None,
-    }
-});
+    Arc::new(Sample::new(audio))
+}

@@ -4,8 +4,7 @@ use std::cell::Cell;
 
 use arrayvec::ArrayVec;
 
-use super::sample::MAX_SPEED;
-use super::{Output, Part, Src};
+use super::{MAX_SAMPLE_SPEED, Output, Part, Src};
 use crate::dsp::BLOCK;
 use crate::dsp::grain_window::Window;
 use crate::dsp::math::{approach, flush};
@@ -16,7 +15,7 @@ use crate::dsp::sinc::Kernel;
 use crate::dsp::splice::Splice;
 use crate::dsp::spline::Path;
 use crate::engine::Playhead;
-use crate::engine::content::Sample;
+use crate::engine::content::{Amount, Sample, Zone, ZoneMap};
 use crate::patch::GrainOrder;
 
 /// Ten overlap at most, and the spread of sizes may double that.
@@ -62,6 +61,7 @@ struct Grain {
     /// Its speed relative to the note's; negative when reversed.
     speed: f32,
     pan: f32,
+    zone: u16,
 }
 
 #[derive(Clone)]
@@ -79,12 +79,14 @@ pub struct Cloud {
     /// Recent energy of the grains' sum, and of the grains one by one.
     energies: [f32; 2],
     sample_len: f64,
+    /// The zone that new grains are cut from, and what tells its map from any other.
+    zone: Option<(u16, usize)>,
 }
 
 /// One block of a cloud while it is being made.
 struct Canvas<'a> {
     level: Level,
-    sample: &'a Sample,
+    zones: &'a ZoneMap,
     window: Window,
     speed: Ramp,
     sum: [[f32; BLOCK]; 2],
@@ -105,6 +107,7 @@ impl Cloud {
             gain,
             energies: [0.0; 2],
             sample_len: 1.0,
+            zone: None,
         }
     }
 
@@ -113,14 +116,35 @@ impl Cloud {
             position: (grain.position / self.sample_len) as f32,
             level: (4.0 * grain.age * (1.0 - grain.age)).max(0.0),
             pan: grain.pan,
+            zone: grain.zone,
         })
     }
 
+    /// Grains that are under way end in the zone that they began in, unless all zones are new.
+    fn follow_zone(&mut self, part: &Part, index: u16, speed: f32) {
+        let map_id = std::ptr::from_ref(part.zones()).addr();
+        match self.zone.replace((index, map_id)) {
+            Some((_, old_id)) if old_id != map_id => {
+                self.grains.iter_mut().for_each(|grain| grain.zone = index)
+            }
+            Some((old, _)) if old != index => {
+                let before = part
+                    .zones()
+                    .zone(old)
+                    .map_or(speed, |zone| part.speed_in(zone, shape(part, old, zone).1));
+                self.grains.iter_mut().for_each(|grain| grain.speed *= before / speed);
+                (self.speed, self.lead) = (self.speed.map(|old| old * speed / before), None);
+            }
+            _ => {}
+        }
+    }
+
     pub fn render(&mut self, part: &Part, output: &mut Output) {
-        let Some(zone) = part.zone() else { return };
+        let Some((index, zone, (zone_gain, cents))) = loudest_zone(part) else { return };
+        self.follow_zone(part, index, part.speed_in(zone, cents));
         let (cue, machine, sample) = (part.cue, part.cue.setting.machine, &*zone.sample);
         self.sample_len = sample.audio.len() as f64;
-        let speed = self.speed.aim(part.speed_in(zone), cue.first);
+        let speed = self.speed.aim(part.speed_in(zone, cents), cue.first);
         let size = machine.samples(part[Src::GrainSize]).max(2.0);
         let stride = speed.to * sample.for_speed(speed.to).1 as f32;
         let search = if is_phased(part) { SEARCH } else { 0.0 };
@@ -131,7 +155,7 @@ impl Cloud {
 
         let mut canvas = Canvas {
             level: cue.level(),
-            sample,
+            zones: part.zones(),
             window: Window::new([Src::GrainAttack, Src::GrainDecay].map(|fade| part.part(fade))),
             speed,
             sum: [[0.0; BLOCK]; 2],
@@ -167,7 +191,7 @@ impl Cloud {
             .clamp(1.0 / 16.0, MAX_GRAINS as f32);
         let heard_density = density.max(size / machine.samples(LOUDNESS_WINDOW_MS).max(size));
         let gain = self.gain.aim(
-            (heard_density * canvas.window.power() * coherence).sqrt().recip().min(8.0),
+            (heard_density * canvas.window.power() * coherence).sqrt().recip().min(8.0) * zone_gain,
             cue.first,
         );
         let mut output = Output {
@@ -227,8 +251,9 @@ impl Cloud {
         };
         let place = (place + 0.5 * f64::from(scatter) * spread).rem_euclid(1.0);
         let size = size * (longer * part.part(Src::GrainSizeSpread)).exp2();
-        let speed =
-            (higher * part[Src::GrainPitchSpread] / 1200.0).exp2().min(MAX_SPEED / self.speed.to);
+        let speed = (higher * part[Src::GrainPitchSpread] / 1200.0)
+            .exp2()
+            .min(MAX_SAMPLE_SPEED / self.speed.to);
         let extent = f64::from(size * speed * self.speed.to);
         let first = self.inside(place, extent) + shift;
         let (first, speed) = if 0.5 + 0.5 * turn < part.part(Src::GrainReverse) {
@@ -243,8 +268,27 @@ impl Cloud {
             ageing: size.recip(),
             speed,
             pan,
+            zone: self.zone.map_or(0, |zone| zone.0),
         }
     }
+}
+
+/// A zone's gain and what its controllers add to its pitch, in cents.
+fn shape(part: &Part, index: u16, zone: &Zone) -> (f32, f32) {
+    zone.region.as_ref().map_or((zone.gain, 0.0), |region| {
+        let amounts = region.amounts(&part.readings(), index);
+        (region.gain(&amounts, &part.readings()), amounts[Amount::Tune])
+    })
+}
+
+/// Of a note's layers, grains are cut from one.
+fn loudest_zone<'a>(part: &Part<'a>) -> Option<(u16, &'a Zone, (f32, f32))> {
+    let zones =
+        part.hits().list.iter().filter_map(|hit| Some((hit.zone, part.zones().zone(hit.zone)?)));
+    zones
+        .filter(|(_, zone)| zone.region.as_ref().is_none_or(|region| !region.trigger.is_at_end()))
+        .map(|(index, zone)| (index, zone, shape(part, index, zone)))
+        .reduce(|best, next| if next.2.0 > best.2.0 { next } else { best })
 }
 
 fn is_phased(part: &Part) -> bool {
@@ -259,6 +303,7 @@ fn heading(part: &Part) -> f64 {
 impl Canvas<'_> {
     /// Adds a grain's part of this block and moves it on. Returns whether it lasts into the next.
     fn paint(&mut self, grain: &mut Grain) -> bool {
+        let Some(zone) = self.zones.zone(grain.zone) else { return false };
         let speed = self.speed.map(|speed| speed * grain.speed);
         let path = Path {
             start: grain.position,
@@ -268,7 +313,7 @@ impl Canvas<'_> {
         let life = [0.0, 1.0].map(|age| ((age - grain.age) / grain.ageing) as usize);
         let span = widen(life[0]..life[1] + 1, BLOCK);
         let mut waves = [[0.0; BLOCK]; 2];
-        let (audio, scale) = self.sample.for_speed(speed.to);
+        let (audio, scale) = zone.sample.for_speed(speed.to);
         audio.read(
             self.level,
             Kernel::short_for_speed(f64::from(speed.to) * scale),

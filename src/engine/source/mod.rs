@@ -13,14 +13,21 @@ pub use noise::Noise;
 pub use string::line_len as string_line_len;
 pub use table::{TableRig, scan_window};
 
+use super::channels::Channels;
 use super::clocks::Clocks;
+use super::content::{Readings, Zone, ZoneMap};
+use super::hits::Hits;
 use super::layer::Setting;
 use super::rig::SourceRig;
 use super::{Note, Playhead};
+use crate::dsp::math::pitch_to_hz;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::Level;
 use crate::dsp::{BLOCK, MAX_BLOCK, blep, mix, random};
 use crate::patch::{Generator, Patch, Src};
+
+/// In recorded samples per sample.
+const MAX_SAMPLE_SPEED: f32 = 64.0;
 
 /// What a voice tells its sources about a block.
 pub struct Cue<'a> {
@@ -28,7 +35,11 @@ pub struct Cue<'a> {
     /// With this voice's modulation, as at the end of the block.
     pub patch: &'a Patch,
     pub clocks: &'a Clocks,
+    pub channels: &'a Channels,
     pub note: &'a Note,
+    pub hits: &'a [Hits; 2],
+    /// The amplifier's velocity and release, where it leaves them to the sources.
+    pub dynamics: f32,
     /// Differs for each note.
     pub number: u64,
     /// Whether ramps have no earlier value to start from.
@@ -50,6 +61,11 @@ impl Cue<'_> {
     #[inline(always)]
     pub fn len(&self) -> usize {
         BLOCK * self.setting.rig.factor
+    }
+
+    /// How long the note sounds in this block.
+    pub fn seconds(&self) -> f32 {
+        (BLOCK - self.start) as f32 / self.setting.machine.rate
     }
 
     /// The voice's sample rate.
@@ -78,7 +94,7 @@ impl Index<Src> for Part<'_> {
     }
 }
 
-impl Part<'_> {
+impl<'a> Part<'a> {
     /// A percentage as a part of one.
     #[inline(always)]
     pub fn part(&self, parameter: Src) -> f32 {
@@ -87,6 +103,35 @@ impl Part<'_> {
 
     pub fn is_on(&self, parameter: Src) -> bool {
         self[parameter] != 0.0
+    }
+
+    fn zones(&self) -> &'a ZoneMap {
+        self.cue.setting.content.sources[self.index].zones()
+    }
+
+    fn hits(&self) -> &'a Hits {
+        &self.cue.hits[self.index]
+    }
+
+    fn readings(&self) -> Readings<'a> {
+        let Note { channel, key, velocity, .. } = *self.cue.note;
+        let (controls, moved) = (&self.zones().controls, self.cue.channels.controllers(channel));
+        Readings { controls, moved, key, velocity, number: self.cue.number }
+    }
+
+    /// Recorded samples per sample, for a zone that its controllers raise by `cents`.
+    fn speed_in(&self, zone: &Zone, cents: f32) -> f32 {
+        let root = zone.root.map_or(self[Src::Root], f32::from);
+        let tracking = zone
+            .region
+            .as_ref()
+            .filter(|_| !self.is_on(Src::Fixed))
+            .map_or(1.0, |region| region.key_tracking);
+        let raised =
+            0.01 * (zone.cents + cents) + (tracking - 1.0) * (f32::from(self.cue.note.key) - root);
+        let root_hz = pitch_to_hz(root - raised.clamp(-200.0, 200.0));
+        (self.hz / root_hz * (zone.sample.audio.rate / self.cue.setting.machine.rate))
+            .min(MAX_SAMPLE_SPEED)
     }
 
     /// The same for each stroke of a key, so that a reused voice sounds like a fresh one.
@@ -136,6 +181,7 @@ impl Default for Scratch {
 
 /// Add a kind of source here.
 #[derive(Clone)]
+#[repr(u8)]
 #[expect(clippy::large_enum_variant, reason = "the audio thread cannot box")]
 pub enum Source {
     Table(table::Oscillator),
@@ -145,6 +191,9 @@ pub enum Source {
 }
 
 impl Source {
+    /// The start of a source, which is all that a table has.
+    pub const HOT_BYTES: usize = align_of::<Self>() + size_of::<table::Oscillator>();
+
     pub fn new(part: &Part) -> Self {
         match part.rig.generator {
             Generator::Table => Self::Table(table::Oscillator::new(part)),
@@ -196,12 +245,12 @@ impl Source {
     }
 
     pub fn playheads(&self, show: &mut dyn FnMut(Playhead)) {
-        let centred = |position: f32, level: f32| Playhead { position, level, pan: 0.0 };
+        let centred = |position: f32, level: f32| Playhead { position, level, pan: 0.0, zone: 0 };
         match self {
             Self::Table(oscillator) => show(centred(oscillator.position(), 1.0)),
-            Self::Sample(player) => {
-                player.position().into_iter().for_each(|position| show(centred(position, 1.0)))
-            }
+            Self::Sample(player) => player
+                .positions()
+                .for_each(|(zone, position)| show(Playhead { zone, ..centred(position, 1.0) })),
             Self::Grain(cloud) => cloud.playheads().for_each(show),
             Self::String(wire) => show(centred(0.0, wire.level())),
         }

@@ -32,7 +32,7 @@ impl Noise {
             self.smoothed += (random.bipolar() - self.smoothed) * step;
             *sample = self.smoothed;
         }
-        let level = self.level.aim(gain * cue.patch.part(Mixer::Noise), cue.first);
+        let level = self.level.aim(gain * cue.patch.part(Mixer::Noise) * cue.dynamics, cue.first);
         rows.chunks_exact_mut(buffer.len())
             .for_each(|row| mix::add(cue.level(), buffer, level, row));
     }

@@ -6,34 +6,24 @@ pub use pool::Pool;
 
 use super::blend::{Blend, Workbench};
 use super::channels::Expressions;
+use super::hits::Hits;
 use super::layer::{Setting, Shared};
 use super::modulation::{Inputs, Modulators, adsr};
 use super::source::Cue;
-use super::{Content, Expression, Note};
-use crate::circuit::top_octave;
+use super::tuning::key_pitch;
+use super::{Expression, Note};
 use crate::dsp::envelope::Envelope;
 use crate::dsp::lane_filter::{Controls, Memory};
-use crate::dsp::math::{Memo, balance, hz_to_pitch, lerp, pitch_to_hz};
+use crate::dsp::math::{Memo, balance, lerp, pitch_to_hz};
 use crate::dsp::mix::Amplifier;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, random};
-use crate::patch::{Filter, Master, Modulator, Patch, Src, Tuning};
+use crate::patch::{Filter, Master, Modulator, Patch, Src};
 
 /// Puts the peak of one full-velocity note near -18 dBFS.
 pub const HEADROOM: f32 = 0.12;
 /// The ladder's input gain at full drive, in octaves.
 const MAX_DRIVE_LOG2: f32 = 5.0;
-
-/// The pitch of a key on the MIDI scale, unless the tuning leaves it silent.
-pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {
-    let a4_hz = f64::from(patch[Master::A4]);
-    let hz = match (patch.choice(Master::Tuning), &content.tuning) {
-        (Tuning::TopOctave, _) => top_octave::pitch_hz(key, patch[Master::Clock].into(), a4_hz),
-        (Tuning::Scala, Some(keys)) => keys[usize::from(key & 127)]? * a4_hz / 440.0,
-        _ => return Some((f64::from(key) + 12.0 * (a4_hz / 440.0).log2()) as f32),
-    };
-    Some(hz_to_pitch(hz))
-}
 
 #[derive(Clone, Default)]
 pub struct Voice {
@@ -42,7 +32,10 @@ pub struct Voice {
     /// Whether the sostenuto pedal holds it.
     pub caught: bool,
     /// Later notes have higher numbers.
-    number: u64,
+    pub number: u64,
+    pub hits: [Hits; 2],
+    /// Samples since it began.
+    age: f32,
     new: bool,
     /// Whether its ramps have no earlier value to start from.
     unsettled: bool,
@@ -51,7 +44,15 @@ pub struct Voice {
     /// The sample of this block that the amplifier's envelope and the fade stand at.
     at: usize,
     pub amp: Envelope,
-    released: bool,
+    /// Whether its note has ended. The envelopes of a note without length hear of it later.
+    pub released: bool,
+    /// Whether the amplifier leaves its release to the sources, and whether one of them still sounds.
+    leaves_dynamics: bool,
+    rings_on: bool,
+    dynamics: f32,
+    /// The pitch that takes the place of its key's, and whether that has just changed.
+    retuned: Option<f32>,
+    is_retuned: bool,
     /// From 0 to 1, and its change per sample.
     fade: f32,
     fade_speed: f32,
@@ -117,9 +118,13 @@ impl Voice {
 
     /// Carries on with another key, from `glide` semitones away.
     pub fn slide_to(&mut self, note: Note, glide: f32, own: Expressions) {
-        (self.glide, self.own) = ((glide, 1.0), own);
+        (self.glide, self.own, self.key_down) = ((glide, 1.0), own, true);
         self.modulators.follow_key(note.key);
         self.note = Note { velocity: self.note.velocity, ..note };
+    }
+
+    pub fn retune(&mut self, pitch: Option<f32>) {
+        self.is_retuned |= std::mem::replace(&mut self.retuned, pitch) != pitch;
     }
 
     /// Brings the envelope and the fade to sample `cursor` of this block.
@@ -127,6 +132,7 @@ impl Voice {
     fn seek(&mut self, cursor: usize) {
         let samples = cursor.saturating_sub(self.at) as i32 as f32;
         self.amp.advance(samples);
+        self.age += samples;
         self.fade = (self.fade + self.fade_speed * samples).clamp(0.0, 1.0);
         self.at = cursor;
     }
@@ -137,8 +143,7 @@ impl Voice {
         self.key_down = false;
     }
 
-    fn release(&mut self) {
-        self.released = true;
+    fn release_envelopes(&mut self) {
         self.amp.release();
         self.modulators.envelopes.iter_mut().for_each(Envelope::release);
     }
@@ -157,10 +162,12 @@ impl Voice {
         let samples = (BLOCK - self.at) as i32 as f32;
         let target = shared.channels.shared(self.note.channel).with(&self.own);
         // One that is fading out need not wake up for the little time that it has left.
-        let unmoved = (shared.still || (self.unmoved && self.is_leaving()))
+        let unmoved = !std::mem::take(&mut self.is_retuned)
+            && (shared.still || (self.unmoved && self.is_leaving()))
             && !first
             && target == self.expressions
             && self.glide.1 == 0.0
+            && !(setting.rig.leaves_dynamics && self.released)
             && self.modulators.leave_patch_alone(shared.matrix);
         // Most of the time nothing moves, and most of the work of the controls can be saved.
         let still = std::mem::replace(&mut self.unmoved, unmoved) && unmoved;
@@ -193,15 +200,19 @@ impl Voice {
             setting,
             patch: live,
             clocks: shared.clocks,
+            channels: shared.channels,
             note: &self.note,
+            hits: &self.hits,
+            dynamics: self.dynamics,
             number: self.number,
             first,
             start: self.at,
-            released: self.released,
+            released: self.amp.is_released(),
             still,
         };
         blend.render(&cue, self.hz, bench, rows, lines);
         self.spent = blend.is_spent(setting.rig);
+        self.rings_on = self.leaves_dynamics && blend.rings_on(setting.rig);
         self.modulators.withdraw(shared.base, live);
     }
 
@@ -210,6 +221,12 @@ impl Voice {
         self.amp.set(adsr(patch, 0, setting.machine), first);
         let velocity =
             lerp(1.0, self.note.velocity * self.note.velocity, patch.part(Master::Velocity));
+        self.leaves_dynamics = setting.rig.leaves_dynamics;
+        let (velocity, dynamics) = match self.leaves_dynamics {
+            true => (1.0, velocity * self.amp.release_gain(samples)),
+            false => (velocity, 1.0),
+        };
+        self.dynamics = dynamics;
         let gain = HEADROOM
             * velocity
             * self.expressions[Expression::Volume]
@@ -237,9 +254,10 @@ impl Voice {
         }
         let tuning =
             (self.note.key, [patch[Master::Tuning], patch[Master::A4], patch[Master::Clock]]);
-        let key = self
-            .key_pitch
-            .get(tuning, |(key, _)| key_pitch(key, patch, setting.content))
+        let key = (self.retuned)
+            .or_else(|| {
+                self.key_pitch.get(tuning, |(key, _)| key_pitch(key, patch, setting.content))
+            })
             .unwrap_or(self.note.key.into());
         key + self.note.detune
             + self.glide_offset()
@@ -284,6 +302,11 @@ impl Voice {
             from: self.fade - self.fade_speed * at,
             to: self.fade + self.fade_speed * (BLOCK as f32 - at),
         };
-        Amplifier { envelope: self.amp.curve(at), fade, gains: self.gains }
+        let envelope = if self.leaves_dynamics {
+            self.amp.curve_without_release(at)
+        } else {
+            self.amp.curve(at)
+        };
+        Amplifier { envelope, fade, gains: self.gains }
     }
 }

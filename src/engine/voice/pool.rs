@@ -9,6 +9,9 @@ use crate::engine::{Machine, Note};
 
 /// The time in which a stolen voice fades out, and one rig fades into the next.
 const FADE_MS: f32 = 5.0;
+/// A note shorter than this is a trigger from a drum pad or a sequencer. It is held through its
+/// attack, for a time between the other two.
+const TRIGGER_MS: [f32; 3] = [1.0, 5.0, 50.0];
 
 type Slots = ArrayVec<u8, { Pool::SLOTS }>;
 
@@ -27,6 +30,7 @@ pub struct Pool {
     pub disturbed: bool,
     cursor: usize,
     fade_speed: f32,
+    trigger_samples: [f32; 3],
 }
 
 impl Pool {
@@ -43,6 +47,7 @@ impl Pool {
             disturbed: false,
             cursor: 0,
             fade_speed: machine.samples(FADE_MS).recip(),
+            trigger_samples: TRIGGER_MS.map(|ms| machine.samples(ms)),
         };
         pool.clear();
         pool
@@ -127,7 +132,16 @@ impl Pool {
     }
 
     pub fn release(&mut self, picks: impl Fn(&Voice) -> bool) {
-        self.change(|voice| !voice.released && picks(voice), Voice::release);
+        let shortest = self.trigger_samples[0];
+        self.change(
+            |voice| !voice.released && picks(voice),
+            |voice| {
+                voice.released = true;
+                if voice.age >= shortest {
+                    voice.release_envelopes();
+                }
+            },
+        );
     }
 
     /// Fades voices out quickly. One that has made no sound yet makes none.
@@ -161,7 +175,13 @@ impl Pool {
             .collect()
     }
 
-    pub fn start(&mut self, note: Note, number: u64, glide: f32, own: Expressions) {
+    pub fn start(
+        &mut self,
+        note: Note,
+        number: u64,
+        glide: f32,
+        own: Expressions,
+    ) -> Option<&mut Voice> {
         if self.free.is_empty() {
             let loudness = |index: &usize| {
                 let voice = &self.slots[usize::from(self.active[*index])];
@@ -169,14 +189,14 @@ impl Pool {
             };
             self.remove((0..self.active.len()).min_by_key(loudness).unwrap_or(0));
         }
-        if let Some(slot) = self.free.pop() {
-            *self.at(slot) =
-                Voice { glide: (glide, 1.0), own, ..Voice::new(note, number, self.cursor) };
-            self.active.push(slot);
-            if let Some(queue) = &mut self.queue {
-                queue.push(slot);
-            }
+        let slot = self.free.pop()?;
+        *self.at(slot) =
+            Voice { glide: (glide, 1.0), own, ..Voice::new(note, number, self.cursor) };
+        self.active.push(slot);
+        if let Some(queue) = &mut self.queue {
+            queue.push(slot);
         }
+        Some(self.at(slot))
     }
 
     fn remove(&mut self, index: usize) {
@@ -193,8 +213,14 @@ impl Pool {
             let voice = &mut self.slots[usize::from(self.active[index])];
             voice.seek(BLOCK);
             voice.at = 0;
-            let spent = polyphonic && (voice.amp.is_spent() || voice.spent);
-            if spent || voice.amp.is_finished() || (voice.is_leaving() && voice.fade == 0.0) {
+            let [_, least, most] = self.trigger_samples;
+            if voice.released && voice.age >= if voice.amp.has_risen() { least } else { most } {
+                voice.release_envelopes();
+            }
+            let has_decayed = voice.amp.is_spent() && !voice.amp.is_released();
+            let spent = polyphonic && (has_decayed || voice.spent);
+            let has_ended = voice.amp.is_finished() && !voice.rings_on;
+            if spent || has_ended || (voice.is_leaving() && voice.fade == 0.0) {
                 self.remove(index);
             }
         }

@@ -17,8 +17,9 @@ pub fn position_of(id: Id, value: f64) -> f32 {
     (value / f64::from(parameters::steps(id).unwrap_or(1))) as f32
 }
 
-pub enum Incoming {
+pub enum Incoming<'a> {
     Event(Event),
+    SysEx(&'a [u8]),
     /// `by_hand` is set where the host says that the user is turning it now.
     Value {
         id: Id,
@@ -85,13 +86,13 @@ fn expression(event: clap_event_note_expression) -> Option<Event> {
     })
 }
 
-fn value(event: clap_event_param_value) -> Option<Incoming> {
+fn value(event: clap_event_param_value) -> Option<Incoming<'static>> {
     let (id, by_hand) = (numbered(event.param_id)?, event.header.flags & CLAP_EVENT_IS_LIVE != 0);
     Some(Incoming::Value { id, position: position_of(id, event.value), by_hand })
 }
 
 /// What is meant for some notes, in a way that we do not offer, must not reach all.
-fn modulation(event: clap_event_param_mod) -> Option<Incoming> {
+fn modulation(event: clap_event_param_mod) -> Option<Incoming<'static>> {
     let (id, notes) =
         (numbered(event.param_id)?, selector(event.channel, event.key, event.note_id));
     let is_offered = match notes.id {
@@ -105,8 +106,8 @@ fn modulation(event: clap_event_param_mod) -> Option<Incoming> {
 /// An event's time, and what it means if we act on it.
 ///
 /// # Safety
-/// `event` is null, or an event as long as its header says.
-pub unsafe fn read(event: *const clap_event_header) -> Option<(u32, Incoming)> {
+/// `event` is null, or an event as long as its header says, whose bytes last for `'a`.
+pub unsafe fn read<'a>(event: *const clap_event_header) -> Option<(u32, Incoming<'a>)> {
     /// # Safety
     /// As above, and any bytes are a `T`.
     unsafe fn whole<T>(event: *const clap_event_header, size: u32) -> Option<T> {
@@ -124,6 +125,11 @@ pub unsafe fn read(event: *const clap_event_header) -> Option<(u32, Incoming)> {
             CLAP_EVENT_NOTE_EXPRESSION => Incoming::Event(expression(whole(event, size)?)?),
             CLAP_EVENT_MIDI => {
                 Incoming::Event(Event::from_midi(whole::<clap_event_midi>(event, size)?.data)?)
+            }
+            CLAP_EVENT_MIDI_SYSEX => {
+                let event = whole::<clap_event_midi_sysex>(event, size)
+                    .filter(|it| !it.buffer.is_null())?;
+                Incoming::SysEx(std::slice::from_raw_parts(event.buffer, event.size as usize))
             }
             CLAP_EVENT_PARAM_VALUE => value(whole(event, size)?)?,
             CLAP_EVENT_PARAM_MOD => modulation(whole(event, size)?)?,

@@ -49,7 +49,7 @@ fn describe(id: Id) -> clap_param_info {
 
 unsafe extern "C" fn info(_: *const clap_plugin, index: u32, info: *mut clap_param_info) -> bool {
     // SAFETY: the host passes room for the answer.
-    unsafe { answer(info, Id::at(index as usize).map(describe)) }
+    unsafe { answer(info, parameters::at(index as usize).map(describe)) }
 }
 
 unsafe extern "C" fn value(plugin: *const clap_plugin, number: clap_id, value: *mut f64) -> bool {

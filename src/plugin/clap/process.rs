@@ -86,7 +86,9 @@ impl Audio {
 
 /// # Safety
 /// `list` is null or the host's, for as long as the result is used.
-unsafe fn incoming(list: *const clap_input_events) -> impl Iterator<Item = (u32, Incoming)> {
+unsafe fn incoming<'a>(
+    list: *const clap_input_events,
+) -> impl Iterator<Item = (u32, Incoming<'a>)> {
     // SAFETY: the caller's promise. The list has events at all indices below its size.
     unsafe {
         let functions = list.as_ref().and_then(|list| list.size.zip(list.get));
@@ -97,10 +99,10 @@ unsafe fn incoming(list: *const clap_input_events) -> impl Iterator<Item = (u32,
 }
 
 impl Plugin {
-    fn play(
+    fn play<'a>(
         &self,
         block: &mut Block,
-        events: impl Iterator<Item = (u32, Incoming)>,
+        events: impl Iterator<Item = (u32, Incoming<'a>)>,
         out: Outgoing,
     ) {
         let last = block.last_sample();
@@ -111,6 +113,7 @@ impl Plugin {
             block.play_until(time);
             match event {
                 Incoming::Event(event) => block.handle(event),
+                Incoming::SysEx(message) => block.sysex(message),
                 Incoming::Value { id, position, by_hand } => {
                     if by_hand && position != self.store.values.position(id) {
                         self.store.take_over_state();

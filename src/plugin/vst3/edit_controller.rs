@@ -40,7 +40,8 @@ fn describe(index: usize) -> Option<ParameterInfo> {
         let (name, default) = (controller.name(), controller.default_reading());
         return Some(info(controller.parameter(), &name, default, kIsReadOnly | kIsHidden));
     }
-    let id = Id::at(if index < BEFORE_CONTROLLERS { index } else { index - Controller::COUNT })?;
+    let id =
+        parameters::at(if index < BEFORE_CONTROLLERS { index } else { index - Controller::COUNT })?;
     let flags = if id.spec().automatable { kCanAutomate } else { kNoFlags };
     Some(ParameterInfo {
         stepCount: parameters::steps(id).unwrap_or(0) as int32,

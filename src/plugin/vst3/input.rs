@@ -23,7 +23,15 @@ pub enum Incoming {
     Value(Id, f32),
     Controller(Controller, f32),
     Event(Event),
+    /// The host's bytes, which last until the end of the block.
+    SysEx(HostBytes),
 }
+
+#[derive(Clone, Copy)]
+pub struct HostBytes(pub *const [u8]);
+
+// SAFETY: the sorter is emptied within the call that filled it, so none reaches another thread.
+unsafe impl Send for HostBytes {}
 
 /// Compared field by field.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,7 +85,14 @@ fn translate(event: &Vst::Event) -> Option<Incoming> {
                 Event::NoteOff(Selector { id: None, ..notes })
             } else {
                 let detune = 0.01 * tuning;
-                Event::NoteOn(Note { channel, key, id: notes.id, velocity, detune, serial: 0 })
+                Event::NoteOn(Note {
+                    channel,
+                    key,
+                    id: notes.id,
+                    velocity,
+                    detune,
+                    ..Note::default()
+                })
             }
         } else if is(kNoteOffEvent) {
             Event::NoteOff(selector(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId))
@@ -87,6 +102,14 @@ fn translate(event: &Vst::Event) -> Option<Incoming> {
             Event::Expression { notes, kind: Expression::Pressure, value: pressure }
         } else if is(kNoteExpressionValueEvent) {
             expressions::event(body.noteExpressionValue)?
+        } else if is(kDataEvent) {
+            let Vst::DataEvent { size, r#type, bytes } = body.data;
+            let is_sysex =
+                r#type == Vst::DataEvent_::DataTypes_::kMidiSysEx as u32 && !bytes.is_null();
+            return is_sysex.then_some(Incoming::SysEx(HostBytes(std::ptr::slice_from_raw_parts(
+                bytes,
+                size as usize,
+            ))));
         } else if is(kLegacyMIDICCOutEvent) {
             return legacy(body.midiCCOut);
         } else {

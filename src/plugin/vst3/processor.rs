@@ -56,6 +56,8 @@ impl Plugin {
                         }
                     }
                     Incoming::Event(event) => block.handle(event),
+                    // SAFETY: the host keeps these bytes until `process` returns.
+                    Incoming::SysEx(bytes) => block.sysex(unsafe { &*bytes.0 }),
                 }
             });
             let last = block.last_sample() as int32;

@@ -226,12 +226,19 @@ pub fn midi_file(format: u16, division: u16, tracks: &[&[u8]]) -> Vec<u8> {
 pub fn song(script: &Script) -> Vec<u8> {
     let (mut track, mut last) = (Vec::new(), 0);
     for (time, step) in script {
-        let Step::Midi(message) = step else { continue };
+        let bytes = match step {
+            Step::Midi(message) => message[..if message[0] >> 4 == 0xd { 2 } else { 3 }].to_vec(),
+            Step::SysEx(message) => {
+                let len = message.len() - 1;
+                [&[0xf0, (len >> 7) as u8 | 128, len as u8 & 127], &message[1..]].concat()
+            }
+            Step::Set(..) => continue,
+        };
         let ticks = (time * 48_000.0).round() as u32;
         let delta = ticks - std::mem::replace(&mut last, ticks);
         track.extend([21, 14, 7].map(|shift| (delta >> shift) as u8 | 128));
         track.push(delta as u8 & 127);
-        track.extend(&message[..if message[0] >> 4 == 0xd { 2 } else { 3 }]);
+        track.extend(bytes);
     }
     midi_file(0, 24_000, &[&track])
 }

@@ -28,6 +28,8 @@ pub fn sine(settings: &str) -> Sound {
 #[derive(Clone, Debug)]
 pub enum Step {
     Midi([u8; 3]),
+    /// With its first and last byte.
+    SysEx(Vec<u8>),
     Set(String, String),
 }
 
@@ -124,6 +126,7 @@ pub fn play_in_blocks(
         run(&mut synth, ((time * rate).round() as usize).min(len));
         match step {
             Step::Midi(message) => synth.midi(*message),
+            Step::SysEx(message) => synth.sysex(message),
             Step::Set(id, value) => synth.set(id, value).unwrap(),
         }
     }

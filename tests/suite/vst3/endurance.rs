@@ -22,6 +22,9 @@ fn random_input(dice: &mut Dice, parameters: &[u32]) -> Input {
         2..=5 => Input::Midi(random_midi(dice)),
         6 => Input::Expression { id, kind: dice.below(7) as u32, value },
         7 => Input::Legacy([dice.below(140) as u8, key]),
+        8 if id < 1 => Input::SysEx(
+            [&b"\xf0\x7f\0\x08\x02\0\x01\x3c\x7f\x7f\0\xf7"[..], b"\xf0\x7e", b""][dice.below(3)],
+        ),
         _ => Input::Value(parameters[dice.below(parameters.len())], value),
     }
 }

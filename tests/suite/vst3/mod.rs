@@ -7,3 +7,5 @@ mod endurance;
 mod host;
 mod playing;
 mod project;
+
+pub use host::Host;

@@ -5,7 +5,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::host::{BEND, Host, Input, factory, text};
-use crate::support::clap::{preset_text, state_of};
+use crate::support::clap::{document_of, preset_text, state_of};
 use crate::support::*;
 
 fn describe(info: &ParameterInfo) -> String {
@@ -91,7 +91,12 @@ fn a_released_state_opens_whole() {
     let take = host.play(&[(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))], 0.5, 512);
     let expected = read_wav(&fixture("format-1.wav"));
     assert_below(difference_db(&expected.left, &take.left), -60.0, "format 1");
-    assert_eq!(String::from_utf8(host.save()), String::from_utf8(state));
+    let [before, after] = [state, host.save()].map(|state| {
+        let mut document = document_of(&[&[0; 8], &state[..]].concat());
+        document["format_version"].take();
+        document
+    });
+    assert_eq!(before, after);
 }
 
 pub fn newer_state() -> Vec<u8> {

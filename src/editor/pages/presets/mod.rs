@@ -121,8 +121,8 @@ impl Browser {
 
     fn load(&mut self, session: &mut Session, entry: Entry) {
         self.current = Some(entry.place.clone());
-        session.jobs.add(format!("Loading {}", entry.name), move |_| {
-            entry.open().and_then(|preset| sound::change(|sound| sound.replace(preset)))
+        session.jobs.add(format!("Loading {}", entry.name), move |progress| {
+            entry.open(progress).and_then(|preset| sound::change(|sound| sound.replace(preset)))
         });
     }
 

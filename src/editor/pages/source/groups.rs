@@ -69,15 +69,17 @@ pub fn own_groups(patch: &Patch, source: usize, generator: Generator) -> Vec<Gro
             ]
         }
         Generator::Sample => {
-            let loops = patch.choice::<Looping>(Loop.of(source)) != Looping::Off;
+            let looping = patch.choice::<Looping>(Loop.of(source));
+            let loops = looping != Looping::Off;
             vec![
-                always("Sample", source, [Root, Start, End, Reverse]),
+                always("Sample", source, [Root, Start, End, Reverse, OwnDynamics]),
                 group(
                     "Loop",
                     source,
                     [
                         (true, Loop),
                         (loops, LoopRelease),
+                        (looping == Looping::Forward, LoopBackward),
                         (loops, LoopStart),
                         (loops, LoopEnd),
                         (loops, LoopFade),

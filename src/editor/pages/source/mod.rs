@@ -12,8 +12,8 @@ use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::formats::wavetable::Frames;
-use crate::patch::Src::{Engine, Mode, On, Root, Table};
+use crate::formats::frames::Frames;
+use crate::patch::Src::{Engine, Mode, On, OwnDynamics, Root, Table};
 use crate::patch::{Generator, Readout};
 use crate::sound::Destination;
 use crate::wavetable::bank::{Origin, TABLES};
@@ -51,11 +51,11 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
         let generator = view.patch().choice(Engine.of(source));
         let zones = &view.session.assets.sources[source].zones;
         let needs_root = zones.is_empty() || zones.iter().any(|zone| zone.area.root.is_none());
+        let unused = [(!needs_root, Root), (zones.instrument().is_none(), OwnDynamics)];
+        let is_unused = |id| unused.iter().any(|&(is, parameter)| is && id == parameter.of(source));
         for groups in [common_groups, own_groups] {
             let mut groups = groups(view.patch(), source, generator);
-            groups
-                .iter_mut()
-                .for_each(|group| group.1.retain(|&id| needs_root || id != Root.of(source)));
+            groups.iter_mut().for_each(|group| group.1.retain(|&id| !is_unused(id)));
             view.strip(body.cut_bottom(ROW_HEIGHT), &groups);
         }
         match generator {
@@ -123,7 +123,8 @@ fn user_table(view: &mut View, mut rect: Rect, source: usize) {
         view.note(rect, Align2::RIGHT_BOTTOM, "No file is loaded");
         return;
     };
-    let place = rect.cut_bottom(18.0).cut_right(104.0);
+    let mut bar = rect.cut_bottom(18.0);
+    let place = bar.cut_right(104.0);
     view.note(
         rect.with_min_y(rect.top() + 14.0).with_max_x(rect.left() + 0.3 * rect.width()),
         Align2::LEFT_TOP,
@@ -136,7 +137,10 @@ fn user_table(view: &mut View, mut rect: Rect, source: usize) {
         Sense::click(),
     );
     view.face(&response, &format!("Frame size {}", table.frames.size()), false);
-    let mut chosen = None;
+    let help = "This frame size is nearly as likely. Click to use it.";
+    let mut chosen = table
+        .runner_up
+        .filter(|size| view.button(bar.cut_right(64.0), &format!("Or {size}?"), help));
     Popup::menu(&response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(
         |ui| {
             let usual = [64, 128, 256, 512, 600, 1024, 2048, 4096, 8192]
@@ -146,7 +150,8 @@ fn user_table(view: &mut View, mut rect: Rect, source: usize) {
                 .filter(|&size| {
                     ui.selectable_label(size == table.frames.size(), size.to_string()).clicked()
                 })
-                .last();
+                .last()
+                .or(chosen);
             let mut typed: String = ui.data(|data| data.get_temp(response.id)).unwrap_or_default();
             if ui
                 .add(egui::TextEdit::singleline(&mut typed).hint_text("Other").desired_width(70.0))
@@ -168,20 +173,25 @@ fn user_table(view: &mut View, mut rect: Rect, source: usize) {
 }
 
 fn sample_views(view: &mut View, mut bar: Rect, body: Rect, source: usize, zone: &mut usize) {
-    if view.session.assets.sources[source].zones.len() > 1 {
+    let loaded = view.session.assets.sources[source].zones.clone();
+    if loaded.len() > 1 && loaded.instrument().is_none() {
         view.load_button(bar.cut_right(88.0), "Replace all…", Destination::Sample { source });
     } else {
         view.file_buttons(&mut bar, Destination::Sample { source });
     }
-    if view.session.assets.sources[source].zones.iter().any(|zone| zone.decoded.is_none()) {
+    if loaded.iter().any(|zone| zone.file.decoded.is_none()) {
         view.load_button(bar.cut_right(64.0), "Relink…", Destination::Relink);
     }
+    if let Some(instrument) = loaded.instrument() {
+        view.note(bar, Align2::LEFT_CENTER, &instrument.stored.name);
+    }
+    zones::follow(view, source, zone);
     let [left, right] = body.columns([2.1, 1.0]);
     if view.patch().choice::<Generator>(Engine.of(source)) == Generator::Sample {
         zones::show(view, right, source, zone);
         sample::sampler(view, left, source, *zone);
     } else {
-        sample::cloud(view, left, source);
+        sample::cloud(view, left, source, *zone);
         sample::windows(view, right, source);
     }
 }

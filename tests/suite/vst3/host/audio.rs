@@ -20,6 +20,7 @@ pub enum Input {
     Value(ParamID, f64),
     /// Controllers go through the parameters that the plugin has named for them.
     Midi([u8; 3]),
+    SysEx(&'static [u8]),
     On {
         key: u8,
         id: i32,
@@ -77,6 +78,10 @@ impl Audio {
                 return None;
             }
             Input::Midi(message) => self.translate_midi(time, message, changes)?,
+            Input::SysEx(bytes) => {
+                let data = DataEvent { size: bytes.len() as u32, r#type: 0, bytes: bytes.as_ptr() };
+                (kDataEvent, Event__type0 { data })
+            }
             Input::On { key, id, cents } => (kNoteOnEvent, note_on(0, key, 1.0, id, cents)),
             Input::Expression { id, kind, value } => {
                 let body = NoteExpressionValueEvent { typeId: kind, noteId: id, value };

@@ -182,6 +182,9 @@ impl Host {
             let due = std::iter::from_fn(|| steps.next_if(|step| step.0 < start + block));
             let input = |(sample, step): (usize, &Step)| match step {
                 Step::Midi(message) => ((sample - start) as i32, Input::Midi(*message)),
+                Step::SysEx(message) => {
+                    ((sample - start) as i32, Input::SysEx(message.clone().leak()))
+                }
                 Step::Set(name, typed) => ((sample - start) as i32, self.automation(name, typed)),
             };
             let played = self.process(&due.map(input).collect::<Vec<_>>(), block.min(len - start));
