@@ -32,7 +32,7 @@ pub fn show(view: &mut View, rect: Rect, source: usize, selected: &mut usize) {
     view.load_button(bar.cut_right(74.0), "Add zone…", Destination::Zone { source, area: None });
     let Some(zone) = zones.get(*selected) else {
         view.note(bar, Align2::LEFT_CENTER, "Zones");
-        return view.paragraph(inner, "Load a sample to play it on every key, or an SFZ instrument.\n\nAdd zones to spread several samples over keys and velocities. Each finds its root from the file or from its pitch.", 11.5);
+        return view.paragraph(inner, "Load a sample or an SFZ instrument.\n\nAdd zones to spread several samples over keys and velocities. Each finds its own root.", 11.5);
     };
     if view.button(bar.cut_right(58.0), "Remove", "Removes the selected zone.") {
         return view

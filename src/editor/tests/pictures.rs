@@ -7,10 +7,13 @@ use egui::Vec2;
 use super::{Bench, Shell, painter};
 use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
+use crate::formats::frames::Frames;
+use crate::sound::Sound;
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
-const SCENES: [(&str, Page, &str, &str); 14] = [
+const SCENES: [(&str, Page, &str, &str); 15] = [
+    ("instrument", Page::Synth, "Lesson: Clean DAC", ""),
     (
         "synth",
         Page::Synth,
@@ -42,10 +45,28 @@ const SCENES: [(&str, Page, &str, &str); 14] = [
     ("crowded-rom", Page::Circuit, "Lesson: Swept", "a_bits=4 tuning=scala"),
     ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
 ];
-const IN_MANUAL: usize = 9;
+const IN_MANUAL: usize = 10;
+
+/// Three layers of one plucked tone, and two key switches.
+fn load_instrument(sound: &mut Sound) {
+    let folder = tempfile::tempdir().unwrap();
+    let pluck = |n: u16| (0.037 * f32::from(n)).sin() * (-f32::from(n) / 12_000.0).exp();
+    let wav = Frames::new((0..=u16::MAX).map(pluck).collect(), 256).unwrap().to_wav();
+    std::fs::write(folder.path().join("Pluck C4.wav"), wav).unwrap();
+    let region = |index: u8| {
+        let (key, layer) = (30 + index / 3 * 6, index % 3);
+        let [soft, hard] = [1 + 42 * layer, 42 * (layer + 1) + layer / 2];
+        format!("<region> lokey={key} hikey={} lovel={soft} hivel={hard}\n", key + 5)
+    };
+    let text = "<group> sample=Pluck C4.wav sw_lolast=21 sw_hilast=22 sw_default=21\n".to_owned();
+    let path = folder.path().join("Plucked Strings.sfz");
+    std::fs::write(&path, text + &(0..39).map(region).collect::<String>()).unwrap();
+    sound.load("a", path).unwrap();
+    sound.assets.info.name = "Plucked Strings".into();
+}
 
 fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
-    let (_, page, preset, settings) = SCENES[index];
+    let (name, page, preset, settings) = SCENES[index];
     let mut sound = Library::factory()
         .find(|entry| entry.name == preset)
         .unwrap()
@@ -55,6 +76,9 @@ fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
         .split_whitespace()
         .filter_map(|setting| setting.split_once('='))
         .for_each(|(id, value)| sound.set(id, value).unwrap());
+    if name == "instrument" {
+        load_instrument(&mut sound);
+    }
     sound.assets.take_camera_colour([214, 112, 58]);
     std::sync::Arc::get_mut(sound.assets.colours.as_mut().unwrap()).unwrap().name = "Rust".into();
     let mut bench = Bench::with(sound, size, zoom, Shell::Plugin);

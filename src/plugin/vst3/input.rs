@@ -104,8 +104,8 @@ fn translate(event: &Vst::Event) -> Option<Incoming> {
             expressions::event(body.noteExpressionValue)?
         } else if is(kDataEvent) {
             let Vst::DataEvent { size, r#type, bytes } = body.data;
-            let is_sysex =
-                r#type == Vst::DataEvent_::DataTypes_::kMidiSysEx as u32 && !bytes.is_null();
+            let is_sysex = i64::from(r#type) == i64::from(Vst::DataEvent_::DataTypes_::kMidiSysEx)
+                && !bytes.is_null();
             return is_sysex.then_some(Incoming::SysEx(HostBytes(std::ptr::slice_from_raw_parts(
                 bytes,
                 size as usize,

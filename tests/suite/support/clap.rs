@@ -250,8 +250,8 @@ impl Host {
                 let time = (sample - index * block) as u32;
                 match step {
                     Step::Midi(message) => events.push(&MidiEvent::new(time, 0, *message)),
-                    // SAFETY: the script outlives the block.
                     Step::SysEx(message) => {
+                        // SAFETY: the script outlives the block.
                         events.push(&unsafe { MidiSysExEvent::new(time, 0, message) })
                     }
                     Step::Set(name, text) => events.push(&self.automation(time, name, text)),
