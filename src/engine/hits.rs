@@ -15,11 +15,13 @@ pub struct Hits {
     /// Whether the key's rising, and the end of the note, have yet to set off their samples.
     pub awaits_key_up: bool,
     pub awaits_release: bool,
+    /// The key switch that the note began under.
+    pub switch: Option<u8>,
 }
 
 impl Hits {
     /// A note's layers and release samples together.
-    pub const MAX: usize = 12;
+    pub const MAX: usize = 16;
 
     pub fn find(&self, zone: u16) -> Option<&Hit> {
         self.list.iter().find(|hit| hit.zone == zone)

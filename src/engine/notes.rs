@@ -210,7 +210,7 @@ impl Keyboard {
         let (own, retuned) =
             (self.channels.own(note.channel), self.retuning.pitch(note.channel, note.key));
         if let Some(voice) =
-            voices.newest_mut().filter(|voice| mode == VoiceMode::Legato && !voice.released)
+            voices.newest_mut().filter(|voice| mode == VoiceMode::Legato && voice.can_slide())
         {
             voice.slide_to(note, glide, own);
             voice.retune(retuned);
@@ -242,7 +242,7 @@ impl Keyboard {
             self.held.iter().rev().filter(|note| notes.key.is_some() && notes.matches(note));
         let (newer, older) = (strokes.next()?, strokes.next()?);
         let overlap = now - newer.seconds;
-        (overlap <= OVERLAP_SECONDS && overlap < newer.seconds - older.seconds)
+        (overlap <= OVERLAP_SECONDS && OVERLAP_SECONDS < newer.seconds - older.seconds)
             .then_some(newer.serial)
     }
 
@@ -304,6 +304,8 @@ impl Keyboard {
                 };
                 let before = hits.list.len();
                 self.stroke(&note, voice.number).add(zones, wanted, hits);
+                let (earlier, new) = hits.list.split_at_mut(before);
+                triggers::choke_by_group(new, earlier, zones);
                 triggers::choke(&hits.list.clone()[before..], &note, source, zones, voices);
             }
         }

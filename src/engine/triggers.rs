@@ -64,9 +64,13 @@ impl Stroke<'_> {
     /// The zones that start with the note.
     pub fn start(&self, map: &ZoneMap) -> Hits {
         let has_releases = map.release_keys >> self.note.key & 1 == 1;
-        let mut hits =
-            Hits { awaits_key_up: has_releases, awaits_release: has_releases, ..Hits::default() };
-        let is_alone = self.keys_down & !(1 << self.note.key) == 0;
+        let mut hits = Hits {
+            awaits_key_up: has_releases,
+            awaits_release: has_releases,
+            switch: (map.switches != 0).then(|| self.history.switch(map)).flatten(),
+            ..Hits::default()
+        };
+        let is_alone = self.keys_down & !(map.watched_keys | 1 << self.note.key) == 0;
         let manner = if is_alone { Trigger::First } else { Trigger::Legato };
         self.add(map, |trigger| trigger == Trigger::Attack || trigger == manner, &mut hits);
         hits
@@ -78,7 +82,7 @@ impl Stroke<'_> {
         let moved = self.channels.controllers(channel);
         let readings =
             Readings { controls: &map.controls, moved, key, velocity, number: self.number };
-        let switch = (map.switches != 0).then(|| self.history.switch(map)).flatten();
+        let switch = hits.switch;
         let within = |[low, high]: [u8; 2], value: u8| (low..=high).contains(&value);
         let holds = |condition: &Condition, keys: [u8; 2]| match *condition {
             Condition::Controller(controller, [low, high]) => {
@@ -101,7 +105,9 @@ impl Stroke<'_> {
                 None => wanted(Trigger::Attack),
             })
         };
-        let room = hits.list.remaining_capacity();
+        // Layers leave room for release samples.
+        let room = hits.list.remaining_capacity()
+            - if hits.list.is_empty() && hits.awaits_release { 4 } else { 0 };
         let zones = map.candidates(key, velocity).iter().filter(plays).take(room);
         hits.list.extend(zones.map(|&zone| Hit { zone, is_choked: false }));
     }
@@ -109,6 +115,17 @@ impl Stroke<'_> {
 
 fn region<'a>(map: &'a ZoneMap, hit: &Hit) -> Option<&'a Region> {
     map.zone(hit.zone)?.region.as_deref()
+}
+
+fn is_off_by(group: i64, hit: &Hit, map: &ZoneMap) -> bool {
+    region(map, hit).is_some_and(|region| region.choking.off_by == Some(group))
+}
+
+/// Lets a note's release samples stop its own `earlier` zones.
+pub fn choke_by_group(new: &[Hit], earlier: &mut [Hit], map: &ZoneMap) {
+    for group in new.iter().filter_map(|hit| region(map, hit)).map(|region| region.choking.group) {
+        earlier.iter_mut().for_each(|hit| hit.is_choked |= is_off_by(group, hit, map));
+    }
 }
 
 /// Stops what the `new` hits of `note` in `source` stop. A softer stroke leaves its own key ringing.
@@ -131,9 +148,7 @@ pub fn choke(new: &[Hit], note: &Note, source: usize, map: &ZoneMap, voices: &mu
             let is_crowded = rules.polyphony.is_some_and(|limit| in_group >= limit)
                 || rules.key_polyphony.is_some_and(|limit| is_masked && on_key >= limit);
             for hit in hits {
-                let is_off =
-                    region(map, hit).is_some_and(|it| it.choking.off_by == Some(rules.group));
-                hit.is_choked |= is_off || (is_crowded && is_peer(hit));
+                hit.is_choked |= is_off_by(rules.group, hit, map) || (is_crowded && is_peer(hit));
             }
         }
     }

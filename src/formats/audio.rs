@@ -127,11 +127,25 @@ fn tidy_flac(file: &[u8]) -> Option<Vec<u8>> {
     Some(tidy)
 }
 
-/// An AIFF file whose size counts its own header too, put right.
+/// An AIFF file with its sizes put right, if one counts its own header or they were written to a pipe.
 fn tidy_aiff(file: &[u8]) -> Option<Vec<u8>> {
     let size = u32::try_from(file.len().checked_sub(8)?).ok()?;
-    let excess = u32::from_be_bytes(*file[4..].first_chunk()?).checked_sub(size)?;
-    (1..=16).contains(&excess).then(|| [b"FORM", &size.to_be_bytes(), &file[8..]].concat())
+    let claimed = u32::from_be_bytes(*file[4..].first_chunk()?);
+    let is_piped = claimed >= 0x7e00_0000 && claimed > size;
+    let mut tidy =
+        (is_piped || (1..=16).contains(&claimed.checked_sub(size)?)).then(|| file.to_vec())?;
+    tidy[4..8].copy_from_slice(&size.to_be_bytes());
+    if is_piped {
+        let [format, sound] = [b"COMM", b"SSND"].map(|id| aiff_chunk(file.get(12..)?, id));
+        let (format, sound) = (format?, sound?);
+        let start = |body: &[u8]| body.as_ptr().addr() - file.as_ptr().addr();
+        let &[_, channels, _, _, _, _, _, bits] = format.first_chunk()?;
+        let frame_bytes = usize::from(channels) * usize::from(bits.div_ceil(8));
+        let frames = sound.len().checked_sub(8)?.checked_div(frame_bytes)?;
+        tidy[start(format) + 2..][..4].copy_from_slice(&(frames as u32).to_be_bytes());
+        tidy[start(sound) - 4..][..4].copy_from_slice(&(sound.len() as u32).to_be_bytes());
+    }
+    Some(tidy)
 }
 
 /// Any file but a WAV. Its samples are not checked yet.

@@ -95,7 +95,9 @@ pub fn guess(samples: &[f32], rate: f64) -> Result<(Guess, Option<usize>)> {
                 let cycles = reading.size().map_or(0.0, |size| size as f64 / period);
                 *doubt += if (cycles - cycles.round().max(1.0)).abs() > 0.03 { 2.0 } else { 0.0 };
             }
-            readings.push((RECORDING, Guess::Recording(period)));
+            let kinked =
+                if tiles(USUAL_SIZE) { split::kinked_share(samples, USUAL_SIZE) } else { 0.0 };
+            readings.push((RECORDING + 20.0 * (kinked - 0.3).max(0.0), Guess::Recording(period)));
         }
         None if FRAME_SIZES.contains(&len) => readings.push(judge(len)),
         None if len.is_multiple_of(USUAL_SIZE) => {}

@@ -69,10 +69,18 @@ fn tracks(mut rest: Bytes) -> Result<Vec<Vec<(u64, Message)>>> {
     const TRACK: &[u8] = b"MTrk";
     let mut tracks = Vec::new();
     while let Some((id, len)) = (rest.0.len() >= 8).then(|| chunk(&mut rest)).flatten() {
-        let (from, body) = (rest.0, rest.take_up_to(len));
+        let from = rest.0;
         if id != TRACK {
+            rest.take_up_to(len);
             continue;
         }
+        // A length that leads to no chunk is wrong, and the next track shows the true one.
+        let leads_to_chunk = from
+            .get(len..len.saturating_add(4))
+            .is_some_and(|id| id.iter().all(u8::is_ascii_alphabetic));
+        let next_track = || from.windows(4).position(|id| id == TRACK);
+        let len = if leads_to_chunk { len } else { next_track().unwrap_or(len) };
+        let body = rest.take_up_to(len);
         let (mut events, number) = (Bytes(body), tracks.len() + 1);
         tracks.push(track(&mut events).with_context(|| format!("track {number} is damaged"))?);
         let has_end = events.0.first() == Some(&0x2f);

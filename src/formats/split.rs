@@ -119,3 +119,9 @@ pub fn doubt(samples: &[f32], size: usize) -> f64 {
     ];
     signs.into_iter().map(|(weight, sign)| weight * sign).sum()
 }
+
+/// The share of frames of `size` that go on into the next with a clear kink, as no recording does.
+pub fn kinked_share(samples: &[f32], size: usize) -> f64 {
+    let frames: Vec<Frame> = samples.chunks_exact(size).take(PROBES).map(Frame::new).collect();
+    mean(frames.windows(2).map(|pair| (pair[0].kink(&pair[1]) > 4.0).into()))
+}

@@ -28,7 +28,7 @@ pub fn recording(name: &str) -> Option<Recording> {
         "*saw" => wave(|k, _| 2.0 / (PI * k)),
         "*square" => wave(|k, is_odd| f32::from(is_odd) * 4.0 / (PI * k)),
         "*tri" | "*triangle" => wave(|k, _| 8.0 * (0.5 * PI * k).sin().round() / (PI * k).powi(2)),
-        "*noise" => ((0..1 << 17).map(|_| 0.25 * random.bipolar()).collect(), 48_000.0),
+        "*noise" => ((0..1 << 17).map(|_| random.bipolar()).collect(), 48_000.0),
         "*silence" => (vec![0.0; CYCLE], 48_000.0),
         _ => return None,
     };

@@ -73,7 +73,6 @@ fn read_samples(
 }
 
 fn zone(entry: sfz::Entry, file: SampleFile) -> ZoneFile {
-    let tags = file.decoded.as_ref().map(|decoded| decoded.tags).unwrap_or_default();
     let sfz::Entry { sample, keys, velocities, mut root, mut opcodes } = entry;
     if sample.starts_with('*') {
         root = None;
@@ -81,14 +80,10 @@ fn zone(entry: sfz::Entry, file: SampleFile) -> ZoneFile {
     if sample.eq_ignore_ascii_case("*noise") {
         opcodes += " pitch_keytrack=0";
     }
-    ZoneFile {
-        file,
-        area: Area { keys, velocities, root: root.or(tags.root).or(Some(60)) },
-        cents: if root.is_none() { tags.cents } else { 0.0 },
-        gain_db: 0.0,
-        own_loop: None,
-        opcodes: Some(Opcodes::new(opcodes)),
-    }
+    let (area, opcodes) = (Area { keys, velocities, root }, Some(Opcodes::new(opcodes)));
+    let mut zone = ZoneFile { file, area, cents: 0.0, gain_db: 0.0, own_loop: None, opcodes };
+    zone.take_root_of_file();
+    zone
 }
 
 pub fn read(path: &Path, progress: &Progress) -> Result<Zones> {

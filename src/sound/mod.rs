@@ -117,9 +117,9 @@ impl Sound {
         request.read(&Progress::default())?(self)
     }
 
-    /// Becomes `preset`, but for the settings that describe the player's keyboard.
+    /// Becomes `preset`, but for the settings that describe the player's set-up.
     pub(crate) fn replace(&mut self, mut preset: Self) {
-        [Master::Mpe, Master::MidiMap]
+        [Master::Mpe, Master::MidiMap, Master::MtsEsp]
             .into_iter()
             .for_each(|id| preset.patch.copy(&self.patch, id.into()));
         *self = preset;

@@ -81,7 +81,9 @@ impl Found {
                 if let Some(found) = self.0.get(&identity(file)).filter(|_| file.decoded.is_none())
                 {
                     let name = file.name.clone();
-                    zones.edit()[index].file = SampleFile { name, ..found.clone() };
+                    let zone = &mut zones.edit()[index];
+                    zone.file = SampleFile { name, ..found.clone() };
+                    zone.take_root_of_file();
                 }
             }
         }

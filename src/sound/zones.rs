@@ -78,10 +78,20 @@ impl ZoneFile {
         Self { file, area, cents, gain_db: tags.gain_db, own_loop: None, opcodes: None }
     }
 
+    /// Gives a region that asks for its sample's root that root, once the sample is there.
+    pub fn take_root_of_file(&mut self) {
+        if let (Some(decoded), Some(_), None) = (&self.file.decoded, &self.opcodes, self.area.root)
+        {
+            (self.area.root, self.cents) = (decoded.tags.root.or(Some(60)), decoded.tags.cents);
+        }
+    }
+
     pub fn zone(&self) -> Option<Zone> {
         let (decoded, Area { keys, velocities, root }) = (self.file.decoded.as_ref()?, self.area);
         let (sample, repeat) = (decoded.sample.clone(), decoded.tags.repeat);
+        let is_endless = self.file.digest.is_none();
         let own_loop = match (&self.opcodes, self.own_loop) {
+            _ if is_endless => repeat,
             (Some(opcodes), _) => opcodes.repeat(repeat, sample.audio.len()),
             (_, Some(loops)) => repeat.filter(|_| loops),
             (_, None) => repeat.filter(|_| root.is_some() && decoded.is_wav),
@@ -95,6 +105,7 @@ impl ZoneFile {
             gain: db_to_gain(self.gain_db),
             own_loop,
             always_loops: own_loop.is_some() && (self.opcodes.is_some() || self.own_loop.is_some()),
+            is_endless,
             region: self.opcodes.as_ref().map(|opcodes| opcodes.region.clone()),
         })
     }
@@ -122,7 +133,9 @@ impl ZoneFile {
             "its tuning or gain is out of range"
         );
         let (area, opcodes) = (Area { keys, velocities, root }, zone.sfz.clone().map(Opcodes::new));
-        Ok(Self { file, area, cents, gain_db, own_loop, opcodes })
+        let mut zone = Self { file, area, cents, gain_db, own_loop, opcodes };
+        zone.take_root_of_file();
+        Ok(zone)
     }
 }
 

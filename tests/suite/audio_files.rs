@@ -27,6 +27,15 @@ fn patched(mut file: Vec<u8>, at: usize, bytes: &[u8]) -> Vec<u8> {
     file
 }
 
+fn piped_aiff(wav: &Wav) -> Vec<u8> {
+    let mut file = converted(wav, "", "a.aiff");
+    for (id, offset) in [(b"FORM", 4), (b"COMM", 10), (b"SSND", 4)] {
+        let start = file.windows(4).position(|bytes| bytes == id).unwrap();
+        file = patched(file, start + offset, &[0x7f, 0, 0, 8]);
+    }
+    file
+}
+
 fn riff(chunks: &[Vec<u8>]) -> Vec<u8> {
     chunk(b"RIFF", &[b"WAVE".to_vec(), chunks.concat()].concat())
 }
@@ -91,6 +100,7 @@ fn each_quirk_of_a_writer_plays() {
         ("ID3v1 after FLAC", [&flac[..], b"TAG", &[b' '; 125]].concat()),
         ("ID3v2 before FLAC", [b"ID3\x04\0\0\0\0\0\x10", &[0; 16][..], &flac].concat()),
         ("no smallest block", patched(flac, 8, &[0; 2])),
+        ("AIFF into a pipe", piped_aiff(&tone)),
         ("a long FORM", patched(aiff.clone(), 4, &(aiff.len() as u32).to_be_bytes())),
     ];
     for (quirk, file) in cases {

@@ -89,3 +89,11 @@ fn legato_across_zones_keeps_sounding_without_a_click() {
         }
     }
 }
+
+#[test]
+fn legato_under_the_pedal_starts_a_sample_again_once_it_has_ended() {
+    let sound = looped(tone(440.0, RATE, 0.1), "a_loop=off voice_mode=legato");
+    let take =
+        play(&sound, &[(0.0, cc(64, 127)), (0.0, on(60)), (0.05, off(60)), (0.2, on(60))], 0.3);
+    assert_near(peak(take.part(0.2, 0.3)), FULL, 1e-3, "the second note");
+}

@@ -23,6 +23,7 @@ mod modulation;
 mod notes;
 mod presets;
 mod readout;
+mod released_presets;
 mod retuning;
 mod robustness;
 mod samples;

@@ -33,7 +33,7 @@ fn a_note_that_overlaps_the_last_on_its_key_lasts_until_its_own_end() {
 
 #[test]
 fn two_note_ons_and_one_note_off_leave_nothing_stuck() {
-    for (again, up) in [(0.0, 0.01), (0.003, 0.01), (0.003, 0.3), (0.2, 0.3)] {
+    for (again, up) in [(0.0, 0.01), (0.003, 0.01), (0.015, 0.025), (0.003, 0.3), (0.2, 0.3)] {
         let take =
             play(&sine("amp_release=5"), &[(0.0, on(69)), (again, on(69)), (up, off(69))], 0.5);
         assert!(peak(&take.left) > 0.1 && peak(take.part(0.35, 0.5)) == 0.0, "{again} {up}");

@@ -94,6 +94,12 @@ fn a_track_count_or_length_that_is_too_large_loses_no_note() {
         damaged[place] += excess;
         assert!(folder.render(&damaged, "") == expected, "{place} {excess}");
     }
+    let second = good.windows(4).rposition(|id| id == b"MTrk").unwrap();
+    for (between, excess) in [(&b"XFIH\0\0\0\x01a"[..], 2), (b"\0", 0), (b"", -4)] {
+        let mut damaged = [&good[..second], between, &good[second..]].concat();
+        damaged[21] = damaged[21].wrapping_add_signed(excess);
+        assert!(folder.render(&damaged, "") == expected, "{between:?}");
+    }
 }
 
 fn public(name: &str) -> Take {

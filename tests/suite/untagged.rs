@@ -108,3 +108,24 @@ fn a_close_split_is_offered_and_a_clear_one_is_not() {
     assert!(String::from_utf8(output.stderr).unwrap().contains("256 is nearly as likely"));
     assert!(!info(&folder, table(&mut dice, 1, 40, 2048)).contains("nearly"));
 }
+
+#[test]
+fn sweeps_of_hard_sync_and_pulse_width_are_tables_though_they_have_a_pitch() {
+    let folder = Folder::new();
+    let waves: [fn(f32, f32) -> f32; 2] = [
+        |time, sweep| 2.0 * (time * (1.0 + 7.0 * sweep)).fract() - 1.0,
+        |time, sweep| (0.5 - 0.45 * sweep - time).signum(),
+    ];
+    for (wave, count) in
+        waves.into_iter().flat_map(|wave| [5, 6, 7, 9, 12, 20, 33].map(|count| (wave, count)))
+    {
+        let sample = |n: usize| {
+            0.9 * wave((n % 2048) as f32 / 2048.0, (n / 2048) as f32 / (count - 1) as f32)
+        };
+        let said = info(&folder, (0..2048 * count).map(sample).collect());
+        assert!(
+            said.starts_with(&format!("frames: {count}\nframe size: 2048\nfound by: the")),
+            "{said}"
+        );
+    }
+}

@@ -16,7 +16,7 @@ pub use region::{
     Amount, Amounts, BIPOLAR_CURVE, Choking, Condition, Controls, Crossfade, Curve, KEY, RANDOM,
     Readings, Region, RegionFilter, Response, Route, Trigger, VELOCITY,
 };
-pub use sample::{Audio, Sample};
+pub use sample::{Audio, Ranking, Sample};
 pub use zone::{Direction, SampleLoop, Zone};
 pub use zone_map::ZoneMap;
 

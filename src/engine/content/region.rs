@@ -219,23 +219,45 @@ pub struct Readings<'a> {
     pub number: u64,
 }
 
+/// Where a controller stands unless the file says otherwise.
+fn usual(controller: u16) -> f32 {
+    match controller {
+        7 => 100.0 / 127.0,
+        10 => 0.5,
+        11 => 1.0,
+        _ => 0.0,
+    }
+}
+
 impl Readings<'_> {
     /// `draw` tells one use of a random controller from another.
     pub fn get(&self, controller: u16, draw: u64) -> f32 {
-        let default = |usual| self.controls.defaults.get(&controller).copied().unwrap_or(usual);
         let chance = || random::unit(random::hash(RANDOM.into(), self.number), draw);
         match controller {
-            // The voice itself follows volume, pan and expression.
-            7 => default(100.0 / 127.0),
-            10 => default(0.5),
-            11 => default(1.0),
-            ..128 => self.moved[usize::from(controller)].unwrap_or_else(|| default(0.0)),
+            ..128 => {
+                self.moved[usize::from(controller)].unwrap_or_else(|| self.at_rest(controller))
+            }
             VELOCITY => self.velocity,
             KEY => f32::from(self.key) / 127.0,
             RANDOM => chance(),
             BIPOLAR_RANDOM => 2.0 * chance() - 1.0,
             ALTERNATE => (self.number % 2) as f32,
-            _ => default(0.0),
+            _ => self.at_rest(controller),
+        }
+    }
+
+    fn at_rest(&self, controller: u16) -> f32 {
+        self.controls.defaults.get(&controller).copied().unwrap_or(usual(controller))
+    }
+
+    /// The voice itself follows volume, pan and expression, so routes from those to level and pan stand still.
+    fn for_route(&self, route: &Route, draw: u64) -> f32 {
+        let is_level = matches!(route.amount, Amount::Volume | Amount::Amplitude);
+        match route.controller {
+            7 if is_level => Some(self.at_rest(7)).filter(|&level| level > 0.0).unwrap_or(usual(7)),
+            10 if route.amount == Amount::Pan => self.at_rest(10),
+            11 if is_level => usual(11),
+            other => self.get(other, draw),
         }
     }
 }
@@ -258,8 +280,7 @@ impl Region {
     pub fn amounts(&self, readings: &Readings, zone: u16) -> Amounts {
         let mut amounts = self.amounts;
         for (draw, route) in (u64::from(zone) << 16..).zip(&self.routes) {
-            let value =
-                readings.controls.bend(route.curve, readings.get(route.controller, draw + 1));
+            let value = readings.controls.bend(route.curve, readings.for_route(route, draw + 1));
             match route.amount {
                 Amount::Amplitude => amounts[route.amount] *= 0.01 * route.depth * value,
                 _ => amounts[route.amount] += route.depth * value,
@@ -288,6 +309,13 @@ impl Region {
     pub fn most(&self, amount: Amount) -> f32 {
         let routes = self.routes.iter().filter(|route| route.amount == amount);
         self.amounts[amount] + routes.map(|route| route.depth.abs()).sum::<f32>()
+    }
+
+    /// The first sample that it plays of `len`, and the one after the last. A reversed region
+    /// counts both from the end of its file.
+    pub fn span(&self, offset: usize, len: usize) -> [usize; 2] {
+        let end = self.end.map_or(len, |end| end.min(len));
+        if self.is_reversed { [len - end, len - offset.min(end)] } else { [offset.min(end), end] }
     }
 
     pub fn is_panned(&self) -> bool {

@@ -35,6 +35,8 @@ pub struct Zone {
     pub own_loop: Option<SampleLoop>,
     /// Whether it plays its own loop whatever the source is set to.
     pub always_loops: bool,
+    /// Whether it is a generated wave, which loops whatever its region says.
+    pub is_endless: bool,
     /// What an SFZ file says of it besides.
     pub region: Option<Arc<Region>>,
 }
@@ -51,6 +53,7 @@ impl Zone {
             gain: 1.0,
             own_loop: None,
             always_loops: false,
+            is_endless: false,
             region: None,
         }
     }

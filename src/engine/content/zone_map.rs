@@ -37,6 +37,14 @@ fn tail_seconds(zone: &Zone, region: &Region) -> f32 {
     // A release takes a little longer than its time to fall to nothing.
     let release = 1.03 * region.most(Amount::Release).max(region.choking.seconds.unwrap_or(0.0));
     match (region.plays_to_its_end(), zone.always_loops) {
+        (true, _) if zone.is_endless => {
+            use Amount::*;
+            release
+                + [Delay, EnvelopeDelay, Attack, Hold, Decay]
+                    .map(|stage| 1.03 * region.most(stage))
+                    .iter()
+                    .sum::<f32>()
+        }
         (true, _) => whole,
         (false, true) => release,
         (false, false) => release.min(whole.max(region.amounts[Amount::Release])),

@@ -15,7 +15,7 @@ use crate::dsp::sinc::Kernel;
 use crate::dsp::splice::Splice;
 use crate::dsp::spline::Path;
 use crate::engine::Playhead;
-use crate::engine::content::{Amount, Sample, Zone, ZoneMap};
+use crate::engine::content::{Amount, Ranking, Sample, Zone, ZoneMap};
 use crate::patch::GrainOrder;
 
 /// Ten overlap at most, and the spread of sizes may double that.
@@ -78,7 +78,10 @@ pub struct Cloud {
     gain: Ramp,
     /// Recent energy of the grains' sum, and of the grains one by one.
     energies: [f32; 2],
+    /// Where the zone starts in its file, how long it is, and how long the file is.
+    first: f64,
     sample_len: f64,
+    file_len: f64,
     /// The zone that new grains are cut from, and what tells its map from any other.
     zone: Option<(u16, usize)>,
 }
@@ -106,14 +109,16 @@ impl Cloud {
             speed,
             gain,
             energies: [0.0; 2],
+            first: 0.0,
             sample_len: 1.0,
+            file_len: 1.0,
             zone: None,
         }
     }
 
     pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
         self.grains.iter().map(|grain| Playhead {
-            position: (grain.position / self.sample_len) as f32,
+            position: (grain.position / self.file_len) as f32,
             level: (4.0 * grain.age * (1.0 - grain.age)).max(0.0),
             pan: grain.pan,
             zone: grain.zone,
@@ -143,7 +148,9 @@ impl Cloud {
         let Some((index, zone, (zone_gain, cents))) = loudest_zone(part) else { return };
         self.follow_zone(part, index, part.speed_in(zone, cents));
         let (cue, machine, sample) = (part.cue, part.cue.setting.machine, &*zone.sample);
-        self.sample_len = sample.audio.len() as f64;
+        let [first, end] = span(zone);
+        (self.first, self.sample_len, self.file_len) =
+            (first as f64, (end - first) as f64, sample.audio.len() as f64);
         let speed = self.speed.aim(part.speed_in(zone, cents), cue.first);
         let size = machine.samples(part[Src::GrainSize]).max(2.0);
         let stride = speed.to * sample.for_speed(speed.to).1 as f32;
@@ -204,7 +211,7 @@ impl Cloud {
 
     /// The first sample of a grain at `place`, from 0 to 1. It stays inside the sample if it can.
     fn inside(&self, place: f64, extent: f64) -> f64 {
-        (place * self.sample_len).min(self.sample_len - extent).max(0.0)
+        self.first + (place * self.sample_len).min(self.sample_len - extent).max(0.0)
     }
 
     /// How many samples to move a grain so that it goes on in phase with the last. Evenly spaced
@@ -236,11 +243,16 @@ impl Cloud {
         let [chosen, scatter, longer, higher, pan, turn] =
             std::array::from_fn(|_| self.random.bipolar());
         let order = part.cue.patch.choice(Src::GrainOrder.of(part.index));
+        // Rankings are of the whole file.
+        let [from, share] = [self.first, self.sample_len].map(|samples| samples / self.file_len);
+        let ranked = |ranking: &Ranking| {
+            (ranking.place(scan, from + start * share, width * share) - from).max(0.0) / share
+        };
         let place = match order {
             GrainOrder::Forward => start + scan * width,
             GrainOrder::Random => start + f64::from(0.5 + 0.5 * chosen) * width,
-            GrainOrder::Loudness => sample.by_loudness.place(scan, start, width),
-            GrainOrder::Brightness => sample.by_brightness.place(scan, start, width),
+            GrainOrder::Loudness => ranked(&sample.by_loudness),
+            GrainOrder::Brightness => ranked(&sample.by_brightness),
         };
         let spread = f64::from(part.part(Src::GrainScatter));
         let chance = spread + if order == GrainOrder::Random { width } else { 0.0 };
@@ -281,12 +293,21 @@ fn shape(part: &Part, index: u16, zone: &Zone) -> (f32, f32) {
     })
 }
 
+/// The first sample of a zone, and the one after its last.
+fn span(zone: &Zone) -> [usize; 2] {
+    let len = zone.sample.audio.len();
+    zone.region
+        .as_ref()
+        .map_or([0, len], |region| region.span(region.amounts[Amount::Offset] as usize, len))
+}
+
 /// Of a note's layers, grains are cut from one.
 fn loudest_zone<'a>(part: &Part<'a>) -> Option<(u16, &'a Zone, (f32, f32))> {
     let zones =
         part.hits().list.iter().filter_map(|hit| Some((hit.zone, part.zones().zone(hit.zone)?)));
     zones
         .filter(|(_, zone)| zone.region.as_ref().is_none_or(|region| !region.trigger.is_at_end()))
+        .filter(|(_, zone)| span(zone)[0] < span(zone)[1])
         .map(|(index, zone)| (index, zone, shape(part, index, zone)))
         .reduce(|best, next| if next.2.0 > best.2.0 { next } else { best })
 }

@@ -112,6 +112,11 @@ impl Voice {
         self.fade_speed < 0.0
     }
 
+    /// Whether a legato line can go on in it: its key is down, or a pedal holds it and it still sounds.
+    pub fn can_slide(&self) -> bool {
+        !self.released && (self.key_down || !self.spent)
+    }
+
     pub fn glide_offset(&self) -> f32 {
         self.glide.0 * self.glide.1
     }

@@ -174,7 +174,7 @@ impl Parser {
             "master" => (Header::Master, self.scopes[1..4].fill(Scope::new())),
             "group" => (Header::Group, self.scopes[2..4].fill(Scope::new())),
             "region" => (Header::Region, self.scopes[3].clear()),
-            "control" => (Header::Control, ()),
+            "control" => (Header::Control, drop(self.scopes[4].remove("default_path"))),
             "curve" => (Header::Curve, self.scopes[5].clear()),
             other => (Header::Other, self.ignore(format!("<{}>", names::family(other)))),
         };

@@ -89,6 +89,11 @@ fn missing_samples_are_named_kept_and_relinked_together() {
         "preset save q --preset p.sequency --relink empty",
         &["empty", "none of the missing"],
     );
+    let rooted = "<control> default_path=new/ <control> <region> sample=old/looped.wav pitch_keycenter=sample";
+    folder.write("rooted.sfz", rooted);
+    folder.run("preset save r.json --load a=rooted.sfz --relink looped.wav");
+    let saved: serde_json::Value = serde_json::from_slice(&folder.read("r.json")).unwrap();
+    assert_eq!(saved["a"]["zones"][0]["root"], 62);
     folder.write("none.sfz", "<region> sample=gone.wav");
     folder.refuses(
         "render song.mid -o out.wav --load a=none.sfz",

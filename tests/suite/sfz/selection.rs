@@ -169,3 +169,16 @@ fn every_one_of_8128_zones_is_found() {
         assert_near(cents(take.hz(0.02, 0.2), key_hz(60)), f64::from(index % 1000), 0.05, index);
     }
 }
+
+#[test]
+fn a_release_sample_can_choke_its_own_note_and_keeps_the_notes_key_switch() {
+    let regions = "lokey=48 <region> sample=57.wav loop_mode=one_shot off_by=1 <group> trigger=release group=1
+        <region> sample=60.wav sw_last=24 <region> sample=64.wav sw_last=25 <group> <region> sample=67.wav trigger=first";
+    assert_eq!(heard(regions, &[&[on(24), on(60)], &[on(25), off(60)]]), [&[57, 67][..], &[60]]);
+}
+
+#[test]
+fn expression_selects_regions_though_the_voice_follows_it_too() {
+    let regions = "amplitude_oncc11=100 <region> sample=57.wav hicc11=99 <region> sample=60.wav locc11=100 <control> set_cc11=0";
+    assert_eq!(heard(regions, &[&[on(60)], &[cc(123, 0), cc(11, 127), on(60)]]), [[57], [60]]);
+}

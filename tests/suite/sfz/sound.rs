@@ -104,6 +104,7 @@ fn offsets_and_loop_modes_go_where_they_should() {
         ("sample=ramp.wav offset=9600 end=33599", [30, 0, 0, 0]),
         ("sample=ramp.wav delay=0.2", [0, 40, 65, 95]),
         ("sample=ramp.wav direction=reverse", [90, 40, 15, 0]),
+        ("sample=ramp.wav direction=reverse offset=9600", [70, 20, 0, 0]),
         (&format!("sample=ramp.wav {ends}"), [10, 30, 25, 25]),
         (&format!("sample=ramp.wav {ends} loop_mode=loop_sustain"), [10, 30, 55, 85]),
         (&format!("sample=ramp.wav {ends} loop_type=backward"), [10, 40, 45, 45]),
@@ -138,7 +139,7 @@ fn the_envelope_has_its_stages_outlasts_the_amplifiers_and_is_in_the_tail() {
     let take = play(&sound, &script, 3.0);
     let e = std::f64::consts::E;
     for (time, expected) in [
-        (0.09, 0.0),
+        (0.09, 0.2),
         (0.2, 0.6),
         (0.35, 1.0),
         (0.5, 1.0 / e),
@@ -192,4 +193,41 @@ fn an_instrument_takes_the_place_of_another_under_a_held_note() {
     let after = host.play(&[], 0.3, 100);
     assert_near(after.hz(0.1, 0.3), key_hz(64), 0.01, "the new one");
     assert_below(roughness(&[&before.left[500..], &after.left].concat()), 0.005 * FULL, "the swap");
+}
+
+#[test]
+fn a_generated_wave_lasts_as_long_as_its_envelope_in_any_loop_mode() {
+    for mode in ["one_shot", "no_loop", "loop_sustain"] {
+        let sound = instrument(&format!(
+            "<region> sample=*sine loop_mode={mode} ampeg_hold=0.3 ampeg_release=0.1"
+        ));
+        let take = play(&sound, &[(0.0, on(69)), (0.3, off(69))], 0.6);
+        assert_near(peak(take.part(0.2, 0.3)), FULL, 1e-3, mode);
+        assert!(
+            peak(take.part(0.31, 0.32)) > 0.1 * FULL && peak(take.part(0.45, 0.6)) == 0.0,
+            "{mode}"
+        );
+    }
+}
+
+#[test]
+fn grains_keep_to_their_regions_slice_of_the_file() {
+    let (folder, mut sound) = (Folder::new(), sound(""));
+    folder.write(
+        "slices.wav",
+        Wav::new([57, 64, 69].map(|key| tone(key_hz(key), RATE, 0.3)).concat(), 48_000).bytes(),
+    );
+    sound
+        .load("a", folder.write("a.sfz", "<region> sample=slices.wav offset=14400 end=28799"))
+        .unwrap();
+    for order in ["forward", "random", "loudness"] {
+        let take =
+            hold(&with(sound.clone(), &format!("a_engine=grain a_grain_order={order}")), 60, 1.0);
+        let spectrum = take.spectrum(0.0, 1.0);
+        assert!(
+            spectrum.band(300.0, 360.0) > -3.0
+                && spectrum.band(200.0, 240.0).max(spectrum.band(420.0, 460.0)) < -40.0,
+            "{order}"
+        );
+    }
 }

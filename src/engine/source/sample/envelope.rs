@@ -68,7 +68,7 @@ impl Envelope {
             _ if time >= decay => fall(time - decay, self.decay_seconds).max(self.sustain),
             _ if time >= hold => 1.0,
             _ if time >= attack => lerp(self.initial, 1.0, (time - attack) / (hold - attack)),
-            _ => 0.0,
+            _ => self.initial,
         }
     }
 
@@ -76,6 +76,10 @@ impl Envelope {
     pub fn bends(&self, from: f64, to: f64) -> bool {
         let corners = self.starts[..2].iter().map(|&corner| f64::from(corner));
         self.release.is_none() && corners.into_iter().any(|corner| (from..=to).contains(&corner))
+    }
+
+    pub fn has_decayed(&self, time: f64) -> bool {
+        time > self.starts[2].into() && self.level(time) <= self.sustain + SILENCE
     }
 
     pub fn is_over(&self, time: f64) -> bool {

@@ -45,8 +45,9 @@ pub struct Head {
 fn loop_of(part: &Part, zone: &Zone, reversed: bool, tape_end: i64) -> Option<Loop> {
     let (audio, region) = (&zone.sample.audio, zone.region.as_deref());
     let own = zone.own_loop.filter(|_| zone.always_loops).map(|own| own.direction);
-    let direction: Direction =
-        own.or(part.rig.looping).filter(|_| region.is_none_or(|it| !it.plays_to_its_end()))?;
+    let direction: Direction = own
+        .or(part.rig.looping)
+        .filter(|_| zone.is_endless || region.is_none_or(|it| !it.plays_to_its_end()))?;
     let len = audio.len() as i64;
     let place = |parameter: Src| {
         (f64::from(part.cue.patch.position(parameter.of(part.index))) * len as f64).round() as i64
@@ -71,12 +72,11 @@ impl Head {
     /// The start and the end on the tape. The source's lie within the region's.
     fn span(&self, part: &Part, zone: &Zone, reversed: bool) -> [i64; 2] {
         let len = zone.sample.audio.len();
-        let last =
-            zone.region.as_ref().and_then(|region| region.end).map_or(len, |end| end.min(len));
-        let first = self.offset.min(last as i64);
-        let ends = [Src::Start, Src::End].map(|end| {
-            first + (f64::from(part.part(end)) * (last as i64 - first) as f64).round() as i64
-        });
+        let [first, last] = (zone.region.as_ref())
+            .map_or([0, len], |region| region.span(self.offset as usize, len))
+            .map(|end| end as i64);
+        let ends = [Src::Start, Src::End]
+            .map(|end| first + (f64::from(part.part(end)) * (last - first) as f64).round() as i64);
         tape::span(ends, reversed, len as i64)
     }
 
@@ -124,7 +124,7 @@ impl Head {
         };
         let window = tape::window(kernel, path);
         let plays_on = part.is_on(Src::LoopRelease) || region.is_some_and(|region| region.plays_on);
-        if let Some(repeat) = repeat.filter(|_| cue.released && plays_on) {
+        if let Some(repeat) = repeat.filter(|_| cue.released && plays_on && !zone.is_endless) {
             self.left_loop |= repeat.can_be_left(floor(position), window.end - window.start);
         }
         let marks = Marks { end, repeat: repeat.filter(|_| !self.left_loop) };

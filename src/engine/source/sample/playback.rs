@@ -28,8 +28,8 @@ struct Shaping {
     revision: (u32, u8),
     gains: [f32; 2],
     velocity_gain: f32,
-    /// How much of each channel goes to the other.
-    crosstalk: f32,
+    /// How much of each channel goes to the other, and how much stays.
+    width: (f32, f32),
     cents: f32,
     release_seconds: f32,
 }
@@ -117,7 +117,8 @@ impl Playback {
             revision,
             gains: sides.map(|side| gain * side),
             velocity_gain: region.velocity_gain(&amounts, readings.velocity),
-            crosstalk: 0.5 - 0.005 * amounts[Amount::Width].clamp(-100.0, 100.0),
+            width: (FRAC_PI_4 * (100.0 - amounts[Amount::Width].clamp(-100.0, 100.0)) / 100.0)
+                .sin_cos(),
             cents: amounts[Amount::Tune],
             release_seconds: amounts[Amount::Release],
         });
@@ -125,7 +126,7 @@ impl Playback {
     }
 
     /// Follows the controllers and the note's end. Returns where the region would start.
-    fn follow(&mut self, part: &Part, region: &Region) -> Entry {
+    fn follow(&mut self, part: &Part, region: &Region, is_endless: bool) -> Entry {
         let (cue, mut entry) = (part.cue, Entry::default());
         let revision = (cue.channels.revision(), cue.note.key);
         if cue.first || self.shaping.is_none_or(|shaping| shaping.revision != revision) {
@@ -141,14 +142,15 @@ impl Playback {
         }
         if let (Some(envelope), Some(shaping)) = (&mut self.envelope, &self.shaping) {
             let is_choked = part.hits().find(self.zone).is_some_and(|hit| hit.is_choked);
+            // A one-shot that has no end of its own ends with its decay.
+            let has_ended = match region.plays_to_its_end() {
+                true => is_endless && envelope.has_decayed(self.age),
+                false => cue.released,
+            };
             if is_choked {
                 envelope
                     .release(self.age, region.choking.seconds.unwrap_or(shaping.release_seconds));
-            } else if cue.released
-                && part.rig.has_own_dynamics
-                && !region.plays_to_its_end()
-                && !envelope.is_released()
-            {
+            } else if has_ended && part.rig.has_own_dynamics && !envelope.is_released() {
                 envelope.release(self.age, shaping.release_seconds);
             }
         }
@@ -197,7 +199,8 @@ impl Playback {
             return;
         };
         let (region, is_new) = (zone.region.as_deref(), self.head.is_new());
-        let mut entry = region.map(|region| self.follow(part, region)).unwrap_or_default();
+        let mut entry =
+            region.map(|region| self.follow(part, region, zone.is_endless)).unwrap_or_default();
         if region.is_none() {
             (self.shaping, self.envelope, self.smoothed) = (None, None, [1.0; 2]);
         }
@@ -214,11 +217,12 @@ impl Playback {
         if let (Some(region), Some(shaping)) = (region, &self.shaping) {
             let filters = self.filters.iter_mut().zip(&region.filters).filter(|it| it.1.is_some());
             filters.for_each(|(filter, _)| filter.process(&mut waves));
-            if is_stereo && shaping.crosstalk != 0.0 {
+            let (across, straight) = shaping.width;
+            if is_stereo && across != 0.0 {
                 let [left, right] = &mut waves;
                 for (left, right) in left.iter_mut().zip(right) {
-                    let shift = shaping.crosstalk * (*right - *left);
-                    (*left, *right) = (*left + shift, *right - shift);
+                    (*left, *right) =
+                        (straight * *left + across * *right, straight * *right + across * *left);
                 }
             }
         }
