@@ -15,12 +15,17 @@
 
 mod circuit;
 mod cli;
+mod content;
 mod dsp;
 mod editor;
+mod effect;
 mod engine;
 mod formats;
+mod generator;
 mod instance;
+mod parameter;
 mod patch;
+mod performance;
 mod plugin;
 mod sound;
 mod synth;

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
+use crate::content::Content;
+use crate::dsp::Machine;
 use crate::dsp::simd;
-use crate::engine::{Content, Engine, Event, Machine, SAMPLE_RATES};
+use crate::engine::{Engine, SAMPLE_RATES};
 use crate::patch::{ControllerMap, Master};
+use crate::performance::Event;
 use crate::sound::{self, Sound};
 
 /// Plays a [`Sound`] from MIDI. It makes the very same samples as the plugin.
@@ -26,7 +29,7 @@ impl Synth {
             SAMPLE_RATES.start(),
             SAMPLE_RATES.end()
         );
-        let machine = Machine { level: simd::chosen_level(), rate: sample_rate };
+        let machine = Machine { isa: simd::chosen_isa(), rate: sample_rate };
         let content = Arc::new(sound.assets.content());
         Ok(Self {
             engine: Box::new(Engine::new(machine, &sound.patch, content.clone())),

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::patch::{HOST_ORDER, Id, Kind};
+use crate::patch::{GROUPS, HOST_ORDER, Id, Kind};
 use crate::sound::stored_value;
 
 fn default_of(id: Id) -> Value {
@@ -41,9 +41,8 @@ pub fn markdown() -> String {
          automatable, because its list may grow. Every range but those marked whole can be a modulation target. \
          Where one table stands for several groups and their defaults differ, it lists each in turn.\n",
     );
-    let ids: Vec<Id> = Id::all().collect();
     // Groups that differ only in their prefix share a table.
-    let groups: Vec<&[Id]> = ids.chunk_by(|a, b| a.spec().group == b.spec().group).collect();
+    let groups: Vec<&[Id]> = GROUPS.iter().map(Vec::as_slice).collect();
     let summary = |group: &[Id]| group.iter().map(|id| id.spec().help).collect::<Vec<_>>();
     for copies in groups.chunk_by(|a, b| summary(a) == summary(b)) {
         let [first, last] = [copies[0], copies[copies.len() - 1]].map(|group| group[0].spec());

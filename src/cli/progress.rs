@@ -21,9 +21,9 @@ impl Bar {
         Self(ProgressBar::new(Self::STEPS).with_style(style).with_prefix(title))
     }
 
-    pub fn show(&self, part: f64) {
+    pub fn show(&self, fraction: f64) {
         if self.0.elapsed() > Duration::from_millis(500) {
-            self.0.set_position((part.min(1.0) * Self::STEPS as f64) as u64);
+            self.0.set_position((fraction.min(1.0) * Self::STEPS as f64) as u64);
         }
     }
 }

@@ -13,11 +13,11 @@ use super::patch::PatchArgs;
 use super::progress::Bar;
 use crate::dsp::math::gain_to_db;
 use crate::dsp::{BLOCK, sinc};
-use crate::engine::Transport;
 use crate::formats::audio::{self, Encoded};
 use crate::formats::file;
 use crate::formats::midi::{self, Message, Song};
 use crate::formats::progress::Progress;
+use crate::performance::Transport;
 use crate::sound::library::Library;
 use crate::{Sound, Synth};
 

@@ -55,11 +55,11 @@ fn minimum_phase(impulse: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl Residual {
     /// Smooths a jump of `height` that came `age` (0 to 1) samples before `out[0]`.
-    pub fn add(&self, level: Level, age: f32, height: f32, out: &mut [f32]) {
+    pub fn add(&self, isa: Isa, age: f32, height: f32, out: &mut [f32]) {
         let position = age.clamp(0.0, 1.0) * PHASES as f32;
         let phase = (position as usize).min(PHASES - 1);
         let later = height * (position - phase as f32);
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let rows = vectors(&self.0[phase]).iter().zip(vectors(&self.0[phase + 1]));
             for ((first, second), out) in rows.zip(vectors_mut(out)) {
                 let sum = load(simd, first).mul_add(height - later, load(simd, out));

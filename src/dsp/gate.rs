@@ -58,9 +58,9 @@ impl Edge {
 }
 
 /// Adds to `out` the part of `input` between two times, in samples.
-pub fn add(level: Level, input: &[f32], [opens, closes]: [f64; 2], out: &mut [f32]) {
+pub fn add(isa: Isa, input: &[f32], [opens, closes]: [f64; 2], out: &mut [f32]) {
     let (opens, closes) = (Edge::new(opens), Edge::new(closes));
-    kernel!(level, |simd| {
+    kernel!(isa, |simd| {
         for (index, (input, out)) in vectors(input).iter().zip(vectors_mut(out)).enumerate() {
             let open = opens.at(simd, index * LANES) - closes.at(simd, index * LANES);
             load(simd, input).mul_add(open, load(simd, out)).store_array(out);

@@ -27,7 +27,7 @@ impl Window {
     /// that of the first sample and the step to the next. Returns the mean energy of what it added.
     pub fn add(
         self,
-        level: Level,
+        isa: Isa,
         [age, ageing]: [f32; 2],
         gains: [f32; 2],
         input: [&[f32]; 2],
@@ -35,7 +35,7 @@ impl Window {
     ) -> f32 {
         let slopes = self.0.map(f32::recip);
         let inputs = vectors(input[0]).iter().zip(vectors(input[1]));
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let mut age = lane_numbers(simd).mul_add(ageing, age);
             let mut energy = splat(simd, 0.0);
             for (input, out) in inputs.zip(vectors_mut(left).iter_mut().zip(vectors_mut(right))) {

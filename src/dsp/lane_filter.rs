@@ -129,13 +129,13 @@ impl Batch {
     }
 
     /// Filters the rows in place and empties the batch.
-    pub fn run(&mut self, level: Level, job: &Job, samples: &mut [f32]) {
+    pub fn run(&mut self, isa: Isa, job: &Job, samples: &mut [f32]) {
         for lane in self.len..LANES {
             self.starts[lane] = job.spare_row;
             self.memory.iter_mut().for_each(|lanes| lanes[lane] = 0.0);
         }
         self.len = 0;
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let mut lanes = Lanes::new(simd, self, job.row_len);
             // A macro, so that each model gets its own loop with no branch inside.
             macro_rules! run {

@@ -5,8 +5,8 @@ use super::ramp::Ramp;
 use super::simd::*;
 
 /// Adds `input` times `gain` to `out`.
-pub fn add(level: Level, input: &[f32], gain: Ramp, out: &mut [f32]) {
-    kernel!(level, |simd| {
+pub fn add(isa: Isa, input: &[f32], gain: Ramp, out: &mut [f32]) {
+    kernel!(isa, |simd| {
         let mut gain = Line::new(simd, gain, out.len());
         for (input, out) in vectors(input).iter().zip(vectors_mut(out)) {
             load(simd, input).mul_add(gain.next(), load(simd, out)).store_array(out);
@@ -15,8 +15,8 @@ pub fn add(level: Level, input: &[f32], gain: Ramp, out: &mut [f32]) {
 }
 
 /// Multiplies `carrier` by a blend, set by `depth`, of one and `modulator`.
-pub fn modulate(level: Level, modulator: &[f32], depth: Ramp, carrier: &mut [f32]) {
-    kernel!(level, |simd| {
+pub fn modulate(isa: Isa, modulator: &[f32], depth: Ramp, carrier: &mut [f32]) {
+    kernel!(isa, |simd| {
         let mut depth = Line::new(simd, depth, carrier.len());
         for (modulator, carrier) in vectors(modulator).iter().zip(vectors_mut(carrier)) {
             ((load(simd, modulator) - 1.0).mul_add(depth.next(), 1.0) * load(simd, carrier))
@@ -35,10 +35,10 @@ pub struct Amplifier {
 
 impl Amplifier {
     /// Adds the left and right `input` to the mix.
-    pub fn add(&self, level: Level, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
+    pub fn add(&self, isa: Isa, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
         let len = left.len();
         let steady = self.envelope.steady().filter(|_| self.fade.from.min(self.fade.to) >= 1.0);
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let inputs = vectors(input[0]).iter().zip(vectors(input[1]));
             let samples = inputs.zip(vectors_mut(left).iter_mut().zip(vectors_mut(right)));
             let line = |ramp: Ramp| Line::new(simd, ramp, len);

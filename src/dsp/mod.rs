@@ -10,6 +10,7 @@ pub mod halfband;
 pub mod lane_filter;
 pub mod lfo;
 pub mod lpc;
+mod machine;
 pub mod math;
 pub mod mix;
 pub mod modal;
@@ -23,6 +24,8 @@ pub mod splice;
 pub mod spline;
 pub mod svf;
 pub mod waveguide;
+
+pub use machine::Machine;
 
 /// Samples from one update of the control values to the next.
 pub const BLOCK: usize = 64;

@@ -87,8 +87,8 @@ impl Resonator {
         }
     }
 
-    pub fn process(&mut self, level: Level, input: &[f32], out: &mut [f32]) {
-        kernel!(level, |simd| {
+    pub fn process(&mut self, isa: Isa, input: &[f32], out: &mut [f32]) {
+        kernel!(isa, |simd| {
             let vectors_of = |bank: &Bank| {
                 [
                     [load(simd, &bank[0][0]), load(simd, &bank[0][1])],

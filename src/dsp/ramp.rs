@@ -1,5 +1,6 @@
 //! Control values that move in a straight line across a block.
 
+use super::BLOCK;
 use super::math::lerp;
 
 /// A value just before a block, and at the block's last sample.
@@ -39,14 +40,20 @@ impl Ramp {
         Self { from: self.from * other.from, to: self.to * other.to }
     }
 
-    /// The stretch of this ramp over samples `part` of a block of `len`.
+    /// The stretch of this ramp over `samples` of a block of `len`.
     #[inline(always)]
-    pub fn part(self, part: &std::ops::Range<usize>, len: usize) -> Self {
+    pub fn segment(self, samples: &std::ops::Range<usize>, len: usize) -> Self {
         let per_sample = 1.0 / len as f32;
         Self {
-            from: self.at(part.start as f32 * per_sample),
-            to: self.at(part.end as f32 * per_sample),
+            from: self.at(samples.start as f32 * per_sample),
+            to: self.at(samples.end as f32 * per_sample),
         }
+    }
+
+    /// The value at a sample of the block.
+    #[inline(always)]
+    pub fn sample(self, index: usize) -> f32 {
+        self.at((index + 1) as i32 as f32 * (1.0 / BLOCK as f32))
     }
 
     pub fn is_zero(self) -> bool {

@@ -6,23 +6,23 @@
 use std::ops::Range;
 
 pub use fearless_simd::prelude::*;
-pub use fearless_simd::{Level, f32x4, f32x8, i32x8, u32x8};
+pub use fearless_simd::{Level as Isa, f32x4, f32x8, i32x8, u32x8};
 
 use super::ramp::Ramp;
 
 pub const LANES: usize = 8;
 
-/// Runs `$body` with `$simd` bound to the instruction set of `$level`.
+/// Runs `$body` with `$simd` bound to the instruction set of `$isa`.
 macro_rules! kernel {
-    ($level:expr, |$simd:ident| $body:expr) => {
-        fearless_simd::dispatch!($level, $simd => $body)
+    ($isa:expr, |$simd:ident| $body:expr) => {
+        fearless_simd::dispatch!($isa, $simd => $body)
     };
 }
 pub(crate) use kernel;
 
 /// The instruction sets this processor can run, with their names, slowest first.
-pub fn levels() -> Vec<(&'static str, Level)> {
-    let best = Level::new();
+pub fn instruction_sets() -> Vec<(&'static str, Isa)> {
+    let best = Isa::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let faster = [
         ("sse4.2", best.as_sse4_2().map(Simd::level)),
@@ -31,17 +31,17 @@ pub fn levels() -> Vec<(&'static str, Level)> {
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let faster = [("native", Some(best))];
-    let faster = faster.into_iter().filter_map(|(name, level)| Some((name, level?)));
-    [("baseline", Level::baseline())].into_iter().chain(faster).collect()
+    let faster = faster.into_iter().filter_map(|(name, isa)| Some((name, isa?)));
+    [("baseline", Isa::baseline())].into_iter().chain(faster).collect()
 }
 
 /// The best instruction set, or the one that `SEQUENCY_SIMD` names if this processor has it.
-pub fn chosen_level() -> Level {
+pub fn chosen_isa() -> Isa {
     let wanted = std::env::var("SEQUENCY_SIMD").unwrap_or_default();
-    levels()
+    instruction_sets()
         .into_iter()
         .find(|(name, _)| *name == wanted)
-        .map_or_else(Level::new, |(_, level)| level)
+        .map_or_else(Isa::new, |(_, isa)| isa)
 }
 
 #[inline(always)]

@@ -97,7 +97,7 @@ impl Kernel {
     /// Fills each of `out` with its channel's values along `path`. Outside the channels lies silence.
     pub fn read<const N: usize>(
         &self,
-        level: Level,
+        isa: Isa,
         channels: [&[f32]; N],
         path: Path,
         out: [&mut [f32]; N],
@@ -123,22 +123,22 @@ impl Kernel {
         let inner = (self.reach() + 1) as f64..channels[0].len() as f64 - (self.reach() + 1) as f64;
         match self.taps {
             taps if !ends.iter().all(|end| inner.contains(end)) => {
-                self.sweep::<N, true>(level, taps, channels, path, out)
+                self.sweep::<N, true>(isa, taps, channels, path, out)
             }
-            16 => self.sweep::<N, false>(level, Taps::<16>, channels, path, out),
-            24 => self.sweep::<N, false>(level, Taps::<24>, channels, path, out),
-            32 => self.sweep::<N, false>(level, Taps::<32>, channels, path, out),
-            40 => self.sweep::<N, false>(level, Taps::<40>, channels, path, out),
-            48 => self.sweep::<N, false>(level, Taps::<48>, channels, path, out),
-            64 => self.sweep::<N, false>(level, Taps::<64>, channels, path, out),
-            taps => self.sweep::<N, false>(level, taps, channels, path, out),
+            16 => self.sweep::<N, false>(isa, Taps::<16>, channels, path, out),
+            24 => self.sweep::<N, false>(isa, Taps::<24>, channels, path, out),
+            32 => self.sweep::<N, false>(isa, Taps::<32>, channels, path, out),
+            40 => self.sweep::<N, false>(isa, Taps::<40>, channels, path, out),
+            48 => self.sweep::<N, false>(isa, Taps::<48>, channels, path, out),
+            64 => self.sweep::<N, false>(isa, Taps::<64>, channels, path, out),
+            taps => self.sweep::<N, false>(isa, taps, channels, path, out),
         }
     }
 
     /// Only near an `EDGE` may taps hang over an end of the channels.
     fn sweep<const N: usize, const EDGE: bool>(
         &self,
-        level: Level,
+        isa: Isa,
         taps: impl Into<usize> + Copy,
         channels: [&[f32]; N],
         path: Path,
@@ -149,7 +149,7 @@ impl Kernel {
         let start = (fixed(path.start - origin as f64), fixed(path.speed + path.curve));
         let (origin, change) = (origin + 1 - self.reach() as i64, fixed(2.0 * path.curve));
         let shortest = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let ((mut position, mut speed), taps) = (start, taps.into());
             let (rows, phases) = (&self.rows[..self.phases * 2 * taps], self.phases as u64);
             let last = shortest.checked_sub(taps);
@@ -211,7 +211,7 @@ pub fn resample(samples: &[f32], speed: f64) -> Vec<f32> {
     let len = (samples.len() as f64 / speed) as usize;
     let mut out = vec![0.0; len.next_multiple_of(LANES)];
     Kernel::for_speed(speed).read(
-        Level::new(),
+        Isa::new(),
         [samples],
         Path { start: 0.0, speed, curve: 0.0 },
         [&mut out],

@@ -55,28 +55,28 @@ impl<'a> Cycle<'a> {
 
     /// Adds the cycle's value at each of `phases`, times `gain`, to `out`.
     #[inline(always)]
-    pub fn add(self, level: Level, phases: Phases, gain: Ramp, out: &mut [f32]) {
-        Self::add_alike([(self, gain)], level, phases, out);
+    pub fn add(self, isa: Isa, phases: Phases, gain: Ramp, out: &mut [f32]) {
+        Self::add_alike([(self, gain)], isa, phases, out);
     }
 
     /// Adds two cycles, each with its gain. If they are of one size, they share most of the work.
     #[inline(always)]
-    pub fn add_both(both: [(Self, Ramp); 2], level: Level, phases: Phases, out: &mut [f32]) {
+    pub fn add_both(both: [(Self, Ramp); 2], isa: Isa, phases: Phases, out: &mut [f32]) {
         if both[0].0.size == both[1].0.size {
-            Self::add_alike(both, level, phases, out);
+            Self::add_alike(both, isa, phases, out);
         } else {
-            both.into_iter().for_each(|(cycle, gain)| cycle.add(level, phases, gain, out));
+            both.into_iter().for_each(|(cycle, gain)| cycle.add(isa, phases, gain, out));
         }
     }
 
     /// The cycles must be of one size.
     fn add_alike<const N: usize>(
         cycles: [(Self, Ramp); N],
-        level: Level,
+        isa: Isa,
         phases: Phases,
         out: &mut [f32],
     ) {
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let (cycle, last) = (cycles[0].0, cycles[N - 1].0);
             let mut gains = [
                 Line::new(simd, cycles[0].1, out.len()),
@@ -251,13 +251,8 @@ impl Path {
     }
 
     /// Its phases, each moved by an offset of up to 64 cycles either way.
-    pub fn phases_with<'a>(
-        self,
-        level: Level,
-        offsets: &[f32],
-        phases: &'a mut [u32],
-    ) -> Phases<'a> {
-        kernel!(level, |simd| {
+    pub fn phases_with<'a>(self, isa: Isa, offsets: &[f32], phases: &'a mut [u32]) -> Phases<'a> {
+        kernel!(isa, |simd| {
             let mut run = Run::new(simd, self.fixed(), 0);
             for (offsets, phases) in vectors(offsets).iter().zip(vectors_mut(phases)) {
                 let offsets =

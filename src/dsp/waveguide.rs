@@ -31,7 +31,7 @@ impl Waveguide {
     /// `line` is a power of two.
     pub fn run(
         &mut self,
-        level: Level,
+        isa: Isa,
         trip: Trip,
         line: &mut [f32],
         samples: &mut [f32; BLOCK],
@@ -41,7 +41,7 @@ impl Waveguide {
         let (gain, soft_pole) = (trip.gain * (1.0 - trip.pole), 1.0 - trip.softness);
         let (damping, softening) = (powers(trip.pole), powers(soft_pole));
         let Self { mut written, mut damped, mut softened } = *self;
-        kernel!(level, |simd| {
+        kernel!(isa, |simd| {
             let mut delays = Line::new(simd, trip.delay, BLOCK);
             for (first, samples) in (0..).step_by(LANES).zip(vectors_mut(samples)) {
                 // The whole samples of each delay, and Lagrange's cubic for the rest.
@@ -132,8 +132,8 @@ pub struct Bow {
 }
 
 impl Bow {
-    pub fn draw(&self, level: Level, pressure: Ramp, out: &mut [f32; BLOCK]) {
-        kernel!(level, |simd| {
+    pub fn draw(&self, isa: Isa, pressure: Ramp, out: &mut [f32; BLOCK]) {
+        kernel!(isa, |simd| {
             for (index, out) in out.iter_mut().enumerate() {
                 *out = hiss(self.noise_index.wrapping_add(index as u32));
             }

@@ -7,8 +7,8 @@ use super::layout::{self, Cut};
 use super::pages::{Browser, Page};
 use super::theme;
 use super::view::View;
-use crate::engine::Event;
 use crate::instance::MtsClient;
+use crate::performance::Event;
 
 pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
     view.fill(rect, theme::PANEL);

@@ -7,7 +7,7 @@ use egui::{Align2, Color32, Key, Rect, Sense, Ui, vec2};
 use super::live::Live;
 use super::theme;
 use super::view::View;
-use crate::engine::{Event, Note, Selector};
+use crate::performance::{Event, Note, Selector};
 
 const KEYS: std::ops::RangeInclusive<u8> = 24..=108;
 /// From C upward, like a piano's two rows.

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::dsp::math::{gain_to_db, lerp};
-use crate::engine::{Event, Snapshot};
+use crate::engine::Snapshot;
 use crate::instance::Monitor;
+use crate::performance::Event;
 
 const HISTORY: usize = 1 << 14;
 const FFT_SIZE: usize = 4096;

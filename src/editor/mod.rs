@@ -3,6 +3,7 @@
 mod camera;
 mod controls;
 mod displays;
+mod file_chooser;
 mod files;
 mod footer;
 mod header;
@@ -157,9 +158,9 @@ fn show_message(view: &mut View, page: Rect) {
         let edge = if job.is_some() { theme::ACCENT } else { theme::ALERT };
         egui::Frame::popup(ui.style()).stroke((1.0, edge)).inner_margin(10).show(ui, |ui| {
             ui.set_max_width(640.0);
-            if let Some((title, part)) = job {
+            if let Some((title, fraction)) = job {
                 ui.label(title);
-                ui.add(egui::ProgressBar::new(part).desired_width(320.0).desired_height(6.0));
+                ui.add(egui::ProgressBar::new(fraction).desired_width(320.0).desired_height(6.0));
             } else if let Some(message) = &view.session.message {
                 ui.label(message);
                 if ui.button("OK").clicked() {

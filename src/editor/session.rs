@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::files::Files;
+use super::file_chooser::Files;
 use super::history::History;
 use super::jobs::Jobs;
-use crate::engine::{Content, TuningMaster};
+use crate::content::Content;
+use crate::engine::TuningMaster;
 use crate::formats::file;
 use crate::instance::{MtsClient, Store, lock};
 use crate::patch::{Id, Master, Patch};

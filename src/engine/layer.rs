@@ -1,63 +1,36 @@
-//! The voices on one rig: renders them, filters them in batches and mixes them down.
+//! The voices on one topology: renders them, filters them in batches and mixes them down.
 
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
-use super::blend::{Blend, Workbench};
-use super::channels::Channels;
-use super::clocks::Clocks;
-use super::modulation::Matrix;
-use super::rig::Rig;
-use super::source::{GrainLoad, string_line_len};
-use super::voice::{Annex, Pool};
-use super::{Content, Machine};
+use super::sources::{Buffers, Sources};
+use super::topology::Topology;
+use super::voice::{Pool, Shared, VoiceMemory};
+use crate::content::Content;
 use crate::dsp::halfband::Resampler;
 use crate::dsp::lane_filter::{Batch, Job};
 use crate::dsp::math::approach;
 use crate::dsp::simd::prefetch;
-use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
-use crate::patch::{Generator, Patch};
+use crate::dsp::{BLOCK, Frame, MAX_BLOCK, Machine};
+use crate::generator::{Context, GrainLoad, line_len};
+use crate::patch::Patch;
 
 const DC_CORNER_HZ: f32 = 4.0;
 /// Smooths the steps of 7-bit controllers.
 const EXPRESSION_TIME_CONSTANT_MS: f32 = 4.0;
 
-/// The parts of the engine that voices read.
-pub struct Shared<'a> {
-    /// The smoothed patch, before modulation.
-    pub base: &'a Patch,
-    pub matrix: &'a Matrix,
-    pub clocks: &'a Clocks,
-    pub channels: &'a Channels,
-    /// Whether `base` is as it was in the last block.
-    pub still: bool,
-}
-
-/// What is the same for all voices of a layer.
-pub struct Setting<'a> {
-    pub machine: Machine,
-    pub rig: &'a Rig,
-    pub content: &'a Content,
-    /// The side-chain at the voices' rate, one block late.
-    pub input: &'a [f32],
-    pub expression_step: f32,
-    /// The length of a sample at the voices' rate.
-    pub sample_seconds: f64,
-    pub grains: &'a GrainLoad,
-}
-
 pub struct Layer {
     machine: Machine,
-    pub rig: Rig,
+    pub topology: Topology,
     pub content: Arc<Content>,
     pub voices: Pool,
     /// The sources of each slot.
-    pub blends: Vec<Blend>,
+    pub sources: Vec<Sources>,
     /// A block of each channel of each slot before its amplifier, after one spare row.
     rows: Vec<f32>,
     /// Two delay lines for each slot.
-    strings: Vec<f32>,
+    lines: Vec<f32>,
     grains: GrainLoad,
     input: Vec<f32>,
     input_resampler: Resampler,
@@ -76,12 +49,12 @@ impl Layer {
     pub fn new(machine: Machine, content: Arc<Content>) -> Self {
         Self {
             machine,
-            rig: Rig::default(),
+            topology: Topology::default(),
             content,
             voices: Pool::new(machine),
-            blends: vec![Blend::default(); Pool::SLOTS],
+            sources: vec![Sources::default(); Pool::SLOTS],
             rows: vec![0.0; (1 + 2 * Pool::SLOTS) * MAX_BLOCK],
-            strings: vec![0.0; 2 * Pool::SLOTS * string_line_len(machine)],
+            lines: vec![0.0; 2 * Pool::SLOTS * line_len(machine)],
             grains: GrainLoad::default(),
             input: vec![0.0; MAX_BLOCK],
             input_resampler: Resampler::default(),
@@ -103,41 +76,42 @@ impl Layer {
         self.voices.is_empty() && self.ringing == 0
     }
 
-    /// Carries on the notes of `old` with another rig.
-    pub fn take_over(&mut self, old: &mut Self, rig: Rig, content: Arc<Content>) {
+    /// Carries on the notes of `old` with another topology.
+    pub fn take_over(&mut self, old: &mut Self, topology: Topology, content: Arc<Content>) {
         self.clear();
         self.voices.take_over(&mut old.voices);
         self.grains = old.grains.clone();
-        let len = string_line_len(self.machine);
+        let len = line_len(self.machine);
         for index in 0..self.voices.slots().len() {
             let slot = self.voices.slots()[index];
             let voice = self.voices.at(slot);
-            self.blends[usize::from(slot)].carry_on(&old.blends[usize::from(slot)], &rig);
-            if !old.rig.stereo {
+            self.sources[usize::from(slot)].carry_on(&old.sources[usize::from(slot)], &topology);
+            if !old.topology.stereo {
                 voice.filter_memory[1] = voice.filter_memory[0];
             }
-            if old.rig.filter != rig.filter {
+            if old.topology.filter != topology.filter {
                 voice.filter_memory = Default::default();
             }
             for source in (0..2).filter(|&source| {
-                rig.sources[source].is_some_and(|source| source.generator == Generator::String)
+                topology.sources[source]
+                    .is_some_and(|source| source.switches.kind().descriptor().uses_line)
             }) {
                 let line = (2 * usize::from(slot) + source) * len;
-                self.strings[line..line + len].copy_from_slice(&old.strings[line..line + len]);
+                self.lines[line..line + len].copy_from_slice(&old.lines[line..line + len]);
             }
         }
-        (self.rig, self.content) = (rig, content);
+        (self.topology, self.content) = (topology, content);
     }
 
     fn block_len(&self) -> usize {
-        BLOCK * self.rig.factor
+        BLOCK * self.topology.factor
     }
 
     pub fn begin_block(&mut self, input: &[f32; BLOCK]) {
         self.voices.disturbed = true;
         self.grains.begin_block();
-        if self.rig.sources.iter().flatten().any(|source| source.pm_input) {
-            let frames = &mut self.frames[..BLOCK * self.rig.factor];
+        if self.topology.sources.iter().flatten().any(|source| source.topology.pm_input) {
+            let frames = &mut self.frames[..BLOCK * self.topology.factor];
             self.input_resampler.interpolate(&input.map(|sample| [sample; 2]), frames);
             self.input_resampler.flush();
             self.input.iter_mut().zip(frames).for_each(|(sample, frame)| *sample = frame[0]);
@@ -149,7 +123,7 @@ impl Layer {
         &mut self,
         shared: &Shared,
         live: &mut Patch,
-        bench: &mut Workbench,
+        buffers: &mut Buffers,
         start: usize,
         out: &mut [Frame],
     ) {
@@ -164,17 +138,17 @@ impl Layer {
                 self.mix[..2 * len].fill(0.0);
                 self.amplify(0..pending.start);
             }
-            let size = Batch::ROWS / self.rig.channels();
+            let size = Batch::ROWS / self.topology.channels();
             for first in pending.clone().step_by(size) {
                 let batch = first..pending.end.min(first + size);
-                self.render(batch.clone(), shared, live, bench);
+                self.render(batch.clone(), shared, live, buffers);
                 self.filter(batch.clone());
                 self.amplify(batch);
             }
             self.voices.rendered = pending.end;
         }
 
-        let (factor, len) = (self.rig.factor, self.block_len());
+        let (factor, len) = (self.topology.factor, self.block_len());
         let mixed = self.mix[start * factor..len].iter().zip(&self.mix[len + start * factor..]);
         if factor == 1 {
             out.iter_mut()
@@ -194,7 +168,7 @@ impl Layer {
     }
 
     fn row_start(&self, slot: u8) -> usize {
-        (1 + usize::from(slot) * self.rig.channels()) * self.block_len()
+        (1 + usize::from(slot) * self.topology.channels()) * self.block_len()
     }
 
     fn render(
@@ -202,16 +176,19 @@ impl Layer {
         voices: std::ops::Range<usize>,
         shared: &Shared,
         live: &mut Patch,
-        bench: &mut Workbench,
+        buffers: &mut Buffers,
     ) {
-        let (len, line_len) = (self.block_len(), 2 * string_line_len(self.machine));
-        let setting = Setting {
+        let (len, lines_len) = (self.block_len(), 2 * line_len(self.machine));
+        let context = Context {
             machine: self.machine,
-            rig: &self.rig,
+            factor: self.topology.factor,
+            rows: self.topology.channels(),
+            clocks: shared.clocks,
+            channels: shared.channels,
             content: &self.content,
             input: &self.input[..len],
             expression_step: self.expression_step,
-            sample_seconds: (f64::from(self.machine.rate) * self.rig.factor as f64).recip(),
+            sample_seconds: (f64::from(self.machine.rate) * self.topology.factor as f64).recip(),
             grains: &self.grains,
         };
         for index in voices {
@@ -220,26 +197,26 @@ impl Layer {
             // Reading tables has pushed the next voice out of the cache since the last block.
             if let Some(&next) = self.voices.slots().get(index + 1) {
                 prefetch(self.voices.at(next));
-                self.blends[usize::from(next)].prefetch(&self.rig);
+                self.sources[usize::from(next)].prefetch(&self.topology);
             }
-            let annex = Annex {
-                blend: &mut self.blends[usize::from(slot)],
-                rows: &mut self.rows[start..][..len * self.rig.channels()],
-                lines: &mut self.strings[usize::from(slot) * line_len..][..line_len],
+            let memory = VoiceMemory {
+                sources: &mut self.sources[usize::from(slot)],
+                rows: &mut self.rows[start..][..len * self.topology.channels()],
+                lines: &mut self.lines[usize::from(slot) * lines_len..][..lines_len],
             };
-            self.voices.at(slot).render(&setting, shared, live, bench, annex);
+            self.voices.at(slot).render(&context, &self.topology, shared, live, buffers, memory);
         }
     }
 
     fn filter(&mut self, voices: std::ops::Range<usize>) {
-        if self.rig.filter.is_none() && !self.rig.blocks_dc {
+        if self.topology.filter.is_none() && !self.topology.blocks_dc {
             return;
         }
-        let corner =
-            std::f32::consts::TAU * DC_CORNER_HZ / (self.machine.rate * self.rig.factor as f32);
+        let corner = std::f32::consts::TAU * DC_CORNER_HZ
+            / (self.machine.rate * self.topology.factor as f32);
         let job = Job {
-            model: self.rig.filter,
-            dc_corner: self.rig.blocks_dc.then_some(corner),
+            model: self.topology.filter,
+            dc_corner: self.topology.blocks_dc.then_some(corner),
             row_len: self.block_len(),
             spare_row: 0,
         };
@@ -249,7 +226,7 @@ impl Layer {
             let slot = self.voices.slots()[index];
             let start = self.row_start(slot);
             let voice = self.voices.at(slot);
-            for channel in 0..self.rig.channels() {
+            for channel in 0..self.topology.channels() {
                 batch.push(
                     &job,
                     start + channel * job.row_len,
@@ -259,7 +236,7 @@ impl Layer {
                 owners.push((slot, channel));
             }
         }
-        batch.run(self.machine.level, &job, &mut self.rows);
+        batch.run(self.machine.isa, &job, &mut self.rows);
         for (row, &(slot, channel)) in owners.iter().enumerate() {
             self.voices.at(slot).filter_memory[channel] = batch.memory(row);
         }
@@ -269,10 +246,10 @@ impl Layer {
         let len = self.block_len();
         for index in voices {
             let slot = self.voices.slots()[index];
-            let rows = &self.rows[self.row_start(slot)..][..len * self.rig.channels()];
+            let rows = &self.rows[self.row_start(slot)..][..len * self.topology.channels()];
             let (left, right) = self.mix[..2 * len].split_at_mut(len);
             self.voices.at(slot).amplifier().add(
-                self.machine.level,
+                self.machine.isa,
                 [&rows[..len], &rows[rows.len() - len..]],
                 [left, right],
             );
@@ -283,7 +260,7 @@ impl Layer {
         if self.is_silent() {
             return;
         }
-        self.ringing = match (self.rig.factor, self.voices.is_empty()) {
+        self.ringing = match (self.topology.factor, self.voices.is_empty()) {
             (1, _) => 0,
             (_, false) => Self::RING_OUT_BLOCKS,
             (_, true) => self.ringing - 1,
@@ -291,7 +268,7 @@ impl Layer {
         self.voices.end_block(polyphonic);
         if self.is_silent() {
             self.decimator = Resampler::default();
-        } else if self.rig.factor > 1 {
+        } else if self.topology.factor > 1 {
             self.decimator.flush();
         }
     }

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::Note;
+use crate::performance::Note;
 
 #[derive(Default)]
 pub struct Ledger {

@@ -6,64 +6,47 @@
 //!
 //! Nothing here allocates or frees after [`Engine::new`].
 
-mod blend;
-pub mod bus;
-mod channels;
-mod clocks;
-pub mod content;
-mod event;
-mod hits;
+mod bus;
+mod bypass;
 mod layer;
 mod ledger;
 mod modulation;
+mod noise;
 mod notes;
-mod rig;
 mod smoothing;
 mod snapshot;
 mod sound_off;
-pub mod source;
+mod sources;
+mod topology;
 mod triggers;
 mod tuning;
 mod voice;
 
 use std::sync::{Arc, LazyLock};
 
-pub use clocks::Transport;
-pub use content::Content;
-pub use event::{Event, Expression, Note, Selector};
 pub use notes::voice_limit;
-pub use snapshot::{Playhead, Snapshot};
+pub use snapshot::Snapshot;
 pub use tuning::{TuningMaster, key_pitch};
 
-use crate::dsp::simd::Level;
-use crate::dsp::{BLOCK, Frame, blep, gate, halfband, sinc};
+use crate::content::{self, Content};
+use crate::dsp::simd::Isa;
+use crate::dsp::{BLOCK, Frame, Machine, blep, gate, halfband, sinc};
+use crate::effect;
 use crate::patch::{Env, Id, Master, Patch, Slot, Src, VoiceMode};
+use crate::performance::{Clocks, Event, Note, Transport};
 use crate::wavetable::bank::BANK;
-use blend::Workbench;
 use bus::Bus;
-use clocks::Clocks;
-use layer::{Layer, Shared};
+use layer::Layer;
 use ledger::Ledger;
 use modulation::Matrix;
 use notes::{Keyboard, Stage};
-use rig::Rig;
 use smoothing::Smoother;
 use sound_off::SoundOff;
+use sources::Buffers;
+use topology::{Topology, WiredSource};
+use voice::Shared;
 
 pub const SAMPLE_RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
-
-/// What stays the same for an engine's whole life.
-#[derive(Clone, Copy)]
-pub struct Machine {
-    pub level: Level,
-    pub rate: f32,
-}
-
-impl Machine {
-    pub fn samples(self, ms: f32) -> f32 {
-        ms * 0.001 * self.rate
-    }
-}
 
 pub struct Engine {
     machine: Machine,
@@ -71,17 +54,17 @@ pub struct Engine {
     /// The smoothed patch with the modulation of whichever voice is being rendered.
     live: Patch,
     content: Arc<Content>,
-    /// Whether the voices may need another rig.
-    rig_in_doubt: bool,
+    /// Whether the voices may need another topology.
+    topology_in_doubt: bool,
     matrix: Matrix,
     clocks: Clocks,
     keyboard: Keyboard,
     ledger: Ledger,
     /// How many voices there were when the ledger was last closed, unless an event has come since.
     voices_told: Option<usize>,
-    /// The voices, and while a switch is being crossfaded their copies on the old rig.
+    /// The voices, and while a switch is being crossfaded their copies on the old topology.
     layers: [Layer; 2],
-    workbench: Box<Workbench>,
+    buffers: Box<Buffers>,
     bus: Bus,
     sound_off: SoundOff,
     /// The side-chain of the last block and of this one.
@@ -94,23 +77,26 @@ pub struct Engine {
 
 /// Samples from the last note-off to silence.
 pub fn tail(patch: &Patch, content: &Arc<Content>, rate: f32, tempo: f64) -> u32 {
-    let (machine, mut clocks) = (Machine { level: Level::baseline(), rate }, Clocks::default());
+    let (machine, mut clocks) = (Machine { isa: Isa::baseline(), rate }, Clocks::default());
     clocks.set_transport(Transport { tempo, position: None }, machine, 0);
-    tail_in(&bus::Context { patch, content, clocks: &clocks, machine }, false)
+    tail_in(&effect::Context { patch, content, clocks: &clocks, machine }, false)
 }
 
-fn tail_in(context: &bus::Context, host_moves_release: bool) -> u32 {
+fn tail_in(context: &effect::Context, host_moves_release: bool) -> u32 {
     let (patch, release) = (context.patch, Env::Release.of(0));
     let is_routed = |slot| patch.route(slot).is_some_and(|(_, target)| target == release);
     let release_ms = match host_moves_release || (0..Slot::COPIES).any(is_routed) {
         true => release.spec().max as f32,
         false => patch[release],
     };
-    let own =
-        (0..Src::COPIES).filter(|&source| rig::has_own_dynamics(source, patch, context.content));
+    let own = (0..Src::COPIES).filter(|&source| {
+        WiredSource::new(source, patch, context.content, &|_| false)
+            .is_some_and(|source| source.topology.traits.has_own_dynamics)
+    });
     let own_ms =
         own.map(|source| 1000.0 * context.content.sources[source].zones().tail_seconds + 10.0);
-    ((context.machine.samples(own_ms.fold(release_ms, f32::max) + 2.0) + bus::tail(context)) as u32)
+    ((context.machine.samples(own_ms.fold(release_ms, f32::max) + 2.0) + effect::tail(context))
+        as u32)
         .saturating_add(Layer::RING_OUT_BLOCKS * BLOCK as u32)
 }
 
@@ -130,14 +116,14 @@ impl Engine {
             machine,
             controls: Smoother::new(patch, machine),
             live: patch.clone(),
-            rig_in_doubt: true,
+            topology_in_doubt: true,
             matrix: Matrix::default(),
-            clocks: Clocks::default(),
+            clocks: Clocks::new(Id::all().filter(|id| id.spec().is_clock)),
             keyboard: Keyboard::default(),
             ledger: Ledger::default(),
             voices_told: None,
             layers: std::array::from_fn(|_| Layer::new(machine, content.clone())),
-            workbench: Box::default(),
+            buffers: Box::default(),
             bus: Bus::new(machine),
             sound_off: SoundOff::new(machine.rate),
             input: [[0.0; BLOCK]; 2],
@@ -156,9 +142,10 @@ impl Engine {
         self.voices_told = None;
         self.bus.sleep();
         self.sound_off.clear();
-        (self.clocks, self.input, self.cursor) = (Clocks::default(), [[0.0; BLOCK]; 2], 0);
+        self.clocks.reset();
+        (self.input, self.cursor) = ([[0.0; BLOCK]; 2], 0);
         self.matrix.clear();
-        self.rig_in_doubt = true;
+        self.topology_in_doubt = true;
     }
 
     /// Goes on with the MIDI controllers of an engine that ran at another rate.
@@ -198,7 +185,7 @@ impl Engine {
     /// The caller keeps a reference of its own, so that nothing is freed here.
     pub fn set_content(&mut self, content: Arc<Content>) {
         self.content = content;
-        self.rig_in_doubt = true;
+        self.topology_in_doubt = true;
     }
 
     /// Overrides the content's picture with a colour seen now.
@@ -227,10 +214,10 @@ impl Engine {
             self.update_switches();
         }
         if self.is_idle() && !Arc::ptr_eq(&self.content, &self.layers[0].content) {
-            self.update_rig();
+            self.update_topology();
         }
         if let Event::Modulation { target, .. } = event {
-            self.rig_in_doubt |= self.matrix.note_per_voice_target(target);
+            self.topology_in_doubt |= self.matrix.note_per_voice_target(target);
         }
         let was_mpe = self.keyboard.channels.is_mpe();
         if self.on_stage(|keyboard, stage| keyboard.handle(event, stage)) && !self.is_idle() {
@@ -284,7 +271,7 @@ impl Engine {
         let (len, mut done) = (left.len().min(right.len()), 0);
         while done < len {
             let span = self.cursor..BLOCK.min(self.cursor + len - done);
-            let part = done..done + span.len();
+            let range = done..done + span.len();
             if self.cursor == 0 {
                 self.begin_block();
             }
@@ -294,12 +281,12 @@ impl Engine {
                 *kept = if sample.is_finite() { sample.clamp(-2.0, 2.0) } else { 0.0 };
             }
             if self.is_idle() {
-                left[part.clone()].fill(0.0);
-                right[part.clone()].fill(0.0);
+                left[range.clone()].fill(0.0);
+                right[range.clone()].fill(0.0);
             } else {
-                self.play(span.start, [&mut left[part.clone()], &mut right[part.clone()]]);
+                self.play(span.start, [&mut left[range.clone()], &mut right[range.clone()]]);
             }
-            (self.cursor, done) = (span.end, part.end);
+            (self.cursor, done) = (span.end, range.end);
             if self.cursor == BLOCK {
                 self.end_block();
             }
@@ -329,7 +316,7 @@ impl Engine {
 
     /// Samples from the last note-off to silence.
     pub fn tail(&self) -> u32 {
-        let context = bus::Context {
+        let context = effect::Context {
             patch: self.controls.target(),
             content: &self.content,
             clocks: &self.clocks,
@@ -356,28 +343,28 @@ impl Engine {
         if self.controls.take_changes(&mut self.live, at_once) {
             self.matrix.rewire(self.controls.now(), &mut self.live);
             self.on_stage(Keyboard::follow);
-            self.rig_in_doubt = true;
+            self.topology_in_doubt = true;
         }
     }
 
-    fn update_rig(&mut self) {
-        if !self.rig_in_doubt || !self.layers[1].is_silent() {
+    fn update_topology(&mut self) {
+        if !self.topology_in_doubt || !self.layers[1].is_silent() {
             return;
         }
-        self.rig_in_doubt = false;
-        let rig = Rig::new(self.controls.now(), &self.content, |id| self.is_engaged(id));
+        self.topology_in_doubt = false;
+        let topology = Topology::new(self.controls.now(), &self.content, |id| self.is_engaged(id));
         let [current, outgoing] = &mut self.layers;
-        if rig != current.rig || !Arc::ptr_eq(&self.content, &current.content) {
+        if topology != current.topology || !Arc::ptr_eq(&self.content, &current.content) {
             std::mem::swap(current, outgoing);
-            current.take_over(outgoing, rig, self.content.clone());
+            current.take_over(outgoing, topology, self.content.clone());
             self.keyboard.follow_content(&mut current.voices, &outgoing.content, &self.content);
         }
     }
 
     fn begin_block(&mut self) {
         self.update_switches();
-        self.rig_in_doubt |= self.controls.advance(&mut self.live);
-        self.update_rig();
+        self.topology_in_doubt |= self.controls.advance(&mut self.live);
+        self.update_topology();
         self.follow_tuning_master();
         self.clocks.advance(&self.live, self.machine, 1);
         if !self.is_idle() {
@@ -386,9 +373,9 @@ impl Engine {
     }
 
     fn play(&mut self, start: usize, [left, right]: [&mut [f32]; 2]) {
-        // The first notes after a silence need not wait for the next block to get their rig.
-        if self.rig_in_doubt && self.layers[0].voices.are_all_new() {
-            self.update_rig();
+        // The first notes after a silence need not wait for the next block to get their topology.
+        if self.topology_in_doubt && self.layers[0].voices.are_all_new() {
+            self.update_topology();
         }
         self.matrix.update_shared(self.controls.now(), &self.content, &self.clocks);
         let mut frames = [Frame::default(); BLOCK];
@@ -401,7 +388,7 @@ impl Engine {
                 channels: &self.keyboard.channels,
                 still: self.controls.is_still(),
             };
-            layer.play(&shared, &mut self.live, &mut self.workbench, start, frames);
+            layer.play(&shared, &mut self.live, &mut self.buffers, start, frames);
         }
         if self.bus.wants_controls() {
             let newest = self.layers[0].voices.newest().map(|voice| &voice.modulators);
@@ -412,7 +399,7 @@ impl Engine {
                 self.controls.now(),
                 &mut self.live,
             );
-            self.bus.set_controls(&bus::Context {
+            self.bus.set_controls(&effect::Context {
                 patch: &self.live,
                 content: &self.content,
                 clocks: &self.clocks,

@@ -2,15 +2,13 @@
 
 use arrayvec::ArrayVec;
 
-use super::channels::{Channels, Expressions};
-use super::clocks::{Clocks, Speed};
-use super::content::colour_modulators;
-use super::{Content, Expression, Machine, Note};
+use crate::content::{Content, colour_modulators};
 use crate::dsp::envelope::{Adsr, Envelope};
 use crate::dsp::lfo::Shape;
 use crate::dsp::math::{Memo, smoothstep};
-use crate::dsp::random;
+use crate::dsp::{Machine, random};
 use crate::patch::{COUNT, Env, Filter, Id, Lfo, Macro, Modulator, Patch, Slot};
+use crate::performance::{Channels, Clocks, Expression, Expressions, Note};
 
 const LFOS: [Modulator; 3] = [Modulator::Lfo1, Modulator::Lfo2, Modulator::Lfo3];
 const ENVELOPES: [Modulator; 3] =
@@ -73,8 +71,10 @@ impl Matrix {
                 });
             }
         }
-        // The amounts are the last parameters of all.
-        self.routes.sort_unstable_by_key(|route| (std::cmp::Reverse(route.target), route.amount));
+        // Amounts come first, the last slot's before the others.
+        self.routes.sort_unstable_by_key(|route| {
+            (route.target.spec().family() != "Mod", std::cmp::Reverse(route.target), route.amount)
+        });
         for index in 0..self.routes.len() {
             self.routes[index].first =
                 index == 0 || self.routes[index - 1].target != self.routes[index].target;
@@ -105,7 +105,7 @@ impl Matrix {
 
     pub fn update_shared(&mut self, base: &Patch, content: &Content, clocks: &Clocks) {
         for index in 0..Macro::COPIES {
-            self.values[Modulator::Macro1 as usize + index] = base.part(Macro::Value.of(index));
+            self.values[Modulator::Macro1 as usize + index] = base.fraction(Macro::Value.of(index));
         }
         if self.used >> Modulator::Hue as u32 != 0 {
             let colour =
@@ -130,7 +130,7 @@ impl Matrix {
                         .find(|offset| offset.0 == route.target)
                         .map_or(0.0, |offset| offset.1);
             }
-            position += live.part(route.amount) * values[route.source as usize];
+            position += live.fraction(route.amount) * values[route.source as usize];
             live.set_position(route.target, position);
         }
     }
@@ -150,8 +150,9 @@ impl Matrix {
         } else {
             ENVELOPES.into_iter().for_each(|envelope| self.values[envelope as usize] = 0.0);
             for (index, lfo) in LFOS.into_iter().enumerate() {
-                self.values[lfo as usize] =
-                    base.choice::<Shape>(Lfo::Shape.of(index)).at(clocks.lfos[index], index as u64);
+                self.values[lfo as usize] = base
+                    .choice::<Shape>(Lfo::Shape.of(index))
+                    .at(clocks.cycles(Lfo::Rate.of(index)), index as u64);
             }
             read_expressions(channels.latest(), &mut self.values);
         }
@@ -170,7 +171,7 @@ fn read_expressions(expressions: &Expressions, values: &mut Values) {
 pub fn adsr(patch: &Patch, index: usize, machine: Machine) -> Adsr {
     let times =
         [patch[Env::Attack.of(index)], patch[Env::Decay.of(index)], patch[Env::Release.of(index)]];
-    Adsr::new(times, patch.part(Env::Sustain.of(index)), 1000.0 / machine.rate)
+    Adsr::new(times, patch.fraction(Env::Sustain.of(index)), 1000.0 / machine.rate)
 }
 
 /// One voice's own modulators.
@@ -243,7 +244,7 @@ impl Modulators {
             for index in (0..LFOS.len()).filter(|&index| matrix.uses(LFOS[index])) {
                 let own = self.lfos[index] + self.lfo_hz[index] * f64::from(samples / machine.rate);
                 let (cycles, seed) = if base.is_on(Lfo::Shared.of(index)) {
-                    (clocks.lfos[index], 0)
+                    (clocks.cycles(Lfo::Rate.of(index)), 0)
                 } else {
                     (own, self.seed << 2)
                 };
@@ -269,8 +270,10 @@ impl Modulators {
             envelope.set(adsr(live, index + 1, machine), true);
         }
         for index in (0..LFOS.len()).filter(|&index| matrix.uses(LFOS[index])) {
-            (self.lfo_hz[index], self.lfo_fade[index]) =
-                (clocks.hz(live, Speed::lfo(index)), machine.samples(live[Lfo::Fade.of(index)]));
+            (self.lfo_hz[index], self.lfo_fade[index]) = (
+                clocks.hz(live, Lfo::Rate.of(index), live[Lfo::Rate.of(index)]),
+                machine.samples(live[Lfo::Fade.of(index)]),
+            );
         }
     }
 

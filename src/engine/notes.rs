@@ -2,14 +2,13 @@
 
 use arrayvec::ArrayVec;
 
-use super::channels::{Channels, Expressions};
-use super::content::Trigger;
-use super::hits::Hits;
 use super::triggers::{self, History, Stroke};
 use super::tuning::{Retuned, Retuning, key_pitch};
 use super::voice::{Pool, Voice};
-use super::{Content, Event, Note, Selector};
-use crate::patch::{Generator, Master, Patch, Src, VoiceMode};
+use crate::content::{Content, Trigger};
+use crate::generator::Material;
+use crate::patch::{Master, Patch, Src, VoiceMode};
+use crate::performance::{Channels, Event, Expressions, Hits, Note, Selector};
 
 /// A note-off this soon after a key was struck again belongs to the stroke before. It is a tick
 /// at the coarsest resolution, and less than a finger needs.
@@ -174,11 +173,11 @@ impl Keyboard {
 
     fn is_key_switch(&self, note: &Note, stage: &Stage) -> bool {
         (0..Src::COPIES).any(|source| {
-            let (zones, engine) = (stage.content.sources[source].zones(), Src::Engine.of(source));
+            let zones = stage.content.sources[source].zones();
             zones.watched_keys >> note.key & 1 == 1
                 && zones.candidates(note.key, note.velocity).is_empty()
                 && stage.patch.is_on(Src::On.of(source))
-                && matches!(stage.patch.choice(engine), Generator::Sample | Generator::Grain)
+                && stage.patch.generator(source).descriptor().material == Material::Zones
         })
     }
 

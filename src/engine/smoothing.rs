@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::Machine;
 use crate::dsp::BLOCK;
+use crate::dsp::Machine;
 use crate::dsp::math::approach;
 use crate::patch::{COUNT, Id, Patch};
 

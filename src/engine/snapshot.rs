@@ -4,18 +4,8 @@ use arrayvec::ArrayVec;
 
 use super::Engine;
 use super::modulation::Values;
-use crate::patch::Patch;
-
-/// A place that a source is reading, from 0 to 1 across its table or sample.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Playhead {
-    pub position: f32,
-    /// From 0 to 1.
-    pub level: f32,
-    /// From -1 to 1.
-    pub pan: f32,
-    pub zone: u16,
-}
+use crate::generator::Playhead;
+use crate::patch::{Patch, Tremolo};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
@@ -56,7 +46,7 @@ impl Engine {
             playheads.clear();
             for (slot, voice) in layer.voices.with_slots().rev() {
                 let heard = !voice.is_leaving() && !voice.is_new();
-                let Some(source) = layer.blends[slot].source(index).filter(|_| heard) else {
+                let Some(source) = layer.sources[slot].generator(index).filter(|_| heard) else {
                     continue;
                 };
                 source.playheads(&mut |playhead| {
@@ -69,12 +59,12 @@ impl Engine {
         }
         snapshot.modulators = self.matrix.values;
         snapshot.seconds = self.clocks.seconds;
-        snapshot.tremolo = self.clocks.tremolo;
+        snapshot.tremolo = self.clocks.cycles(Tremolo::Rate.into());
         snapshot.live = sounding().next().map(|voice| {
             let [second, third] = &voice.modulators.envelopes;
             snapshot.envelopes = [voice.amp.progress(), second.progress(), third.progress()];
             snapshot.cutoff_hz =
-                voice.filter.cutoff.to * self.machine.rate * layer.rig.factor as f32;
+                voice.filter.cutoff.to * self.machine.rate * layer.topology.factor as f32;
             snapshot.hz = if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] };
             snapshot.lfos = voice.modulators.lfos;
             self.live.clone()

@@ -1,11 +1,9 @@
 //! Decides which zones a note sets off, and which of other notes' zones those stop.
 
-use super::Note;
-use super::channels::Channels;
-use super::content::{Condition, Readings, Region, Trigger, ZoneMap};
-use super::hits::{Hit, Hits};
 use super::voice::Pool;
+use crate::content::{Condition, Readings, Region, Trigger, ZoneMap};
 use crate::dsp::random;
+use crate::performance::{Channels, Hit, Hits, Note};
 
 /// The keys played so far, as round robins and key switches need them.
 #[derive(Clone)]

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Content, Note};
 use crate::circuit::top_octave;
+use crate::content::Content;
 use crate::dsp::math::hz_to_pitch;
 use crate::patch::{Master, Patch, Tuning};
+use crate::performance::Note;
 
 /// The pitch of a key on the MIDI scale, unless the tuning leaves it silent.
 pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {

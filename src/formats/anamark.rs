@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 
 use crate::circuit::top_octave::equal_tempered_hz;
-use crate::engine::content::KeyMap;
+use crate::content::KeyMap;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {

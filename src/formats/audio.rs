@@ -10,7 +10,7 @@ use super::progress::Progress;
 use super::sampler_tags::{Tags, aiff_chunk, flac_audio};
 use super::unreadable;
 use super::wav::{Sound, Wav};
-use crate::engine::content::Audio;
+use crate::content::Audio;
 
 pub const MAX_BYTES: u64 = 2048 * MB;
 pub const MAX_SECONDS: f32 = 40.0 * 60.0;

@@ -9,7 +9,7 @@ use symphonia::core::io::MediaSourceStream;
 
 use super::file;
 use super::progress::Progress;
-use crate::engine::content::Audio;
+use crate::content::Audio;
 
 #[derive(Clone, Copy)]
 pub struct Codec {

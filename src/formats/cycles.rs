@@ -3,7 +3,7 @@
 use realfft::num_complex::Complex32;
 
 use crate::dsp::pitch;
-use crate::dsp::simd::{LANES, Level};
+use crate::dsp::simd::{Isa, LANES};
 use crate::dsp::sinc::Kernel;
 use crate::dsp::spline::Path;
 use crate::wavetable::{Shape, synthesise};
@@ -15,7 +15,7 @@ const MAX_FRAMES: usize = 256;
 fn cycle(samples: &[f32], start: f64, period: f64) -> Vec<f32> {
     let (mut cycle, speed) = (vec![0.0; FRAME_SIZE + LANES], period / FRAME_SIZE as f64);
     Kernel::for_speed(speed).read(
-        Level::baseline(),
+        Isa::baseline(),
         [samples],
         Path { start, speed, curve: 0.0 },
         [&mut cycle],

@@ -7,7 +7,7 @@ use image::codecs::gif::GifDecoder;
 use image::{AnimationDecoder, ImageDecoder, ImageFormat, ImageReader, Limits, RgbaImage};
 
 use super::file::{self, MB};
-use crate::engine::content::Picture;
+use crate::content::Picture;
 
 pub const MAX_BYTES: u64 = 64 * MB;
 pub const MAX_FRAMES: usize = 10_000;

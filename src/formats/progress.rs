@@ -7,20 +7,20 @@ use anyhow::{Result, ensure};
 /// How much of a long job is done, for another thread to show, and that thread's way to stop it.
 #[derive(Default)]
 pub struct Progress {
-    part: AtomicU32,
+    fraction: AtomicU32,
     cancelled: AtomicBool,
 }
 
 impl Progress {
     /// Fails once the job is cancelled.
-    pub fn set(&self, part: f32) -> Result<()> {
-        self.part.store(part.to_bits(), Relaxed);
+    pub fn set(&self, fraction: f32) -> Result<()> {
+        self.fraction.store(fraction.to_bits(), Relaxed);
         ensure!(!self.cancelled.load(Relaxed), "it was cancelled");
         Ok(())
     }
 
     pub fn get(&self) -> f32 {
-        f32::from_bits(self.part.load(Relaxed))
+        f32::from_bits(self.fraction.load(Relaxed))
     }
 
     /// Does `work` on every item, on all processors. Fails once the job is cancelled.

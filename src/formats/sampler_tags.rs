@@ -1,7 +1,7 @@
 //! What audio files say of how a sampler should play them: root, tuning, gain, ranges and loop.
 
 use super::bytes::{Bytes, word};
-use crate::engine::content::{Direction, SampleLoop};
+use crate::content::{Direction, SampleLoop};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tags {

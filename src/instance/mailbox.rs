@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use triple_buffer::{Input, Output, triple_buffer};
 
-use crate::engine::Content;
+use crate::content::Content;
 
 pub struct Outbox {
     input: Input<Option<Arc<Content>>>,

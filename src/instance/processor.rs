@@ -9,9 +9,11 @@ use super::flags::Flags;
 use super::mailbox::Inbox;
 use super::store::Store;
 use super::telemetry::Probe;
+use crate::dsp::Machine;
 use crate::dsp::simd;
-use crate::engine::{Engine, Event, Machine, Note, SAMPLE_RATES, Transport, voice_limit};
+use crate::engine::{Engine, SAMPLE_RATES, voice_limit};
 use crate::patch::{COUNT, Id, Master};
+use crate::performance::{Event, Note, Transport};
 
 /// Samples that are rendered at a time.
 const CHUNK: usize = 512;
@@ -51,7 +53,7 @@ impl Processor {
             return false;
         }
         if self.engine.as_ref().is_none_or(|engine| engine.rate() != rate) {
-            let machine = Machine { level: simd::chosen_level(), rate };
+            let machine = Machine { isa: simd::chosen_isa(), rate };
             let mut engine =
                 Box::new(Engine::new(machine, &self.store.values.patch(), self.store.content()));
             self.engine.iter().for_each(|old| engine.take_channels(old));

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::engine::Event;
+use crate::performance::Event;
 
 /// Each value runs from 0 to 1.
 pub struct Received([[AtomicU32; Self::PER_CHANNEL]; 16]);

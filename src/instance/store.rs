@@ -11,11 +11,13 @@ use super::mailbox::{self, Inbox, Outbox};
 use super::mts_esp;
 use super::received::Received;
 use super::values::Values;
-use crate::engine::{self, Content, Transport};
+use crate::content::Content;
+use crate::engine::{self};
 use crate::formats::preset::{Document, Newer, Window};
 use crate::formats::progress::Progress;
 use crate::formats::{file, state};
 use crate::patch::{ControllerMap, Id};
+use crate::performance::Transport;
 use crate::sound::{self, Assets, Sound};
 
 /// A poisoned lock still holds whole values here, and a panic would take the host down.

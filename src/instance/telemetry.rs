@@ -7,7 +7,8 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, triple_buffer};
 
 use crate::dsp::Frame;
-use crate::engine::{Engine, Event, Snapshot};
+use crate::engine::{Engine, Snapshot};
+use crate::performance::Event;
 
 const AUDIO_FRAMES: usize = 1 << 14;
 const EVENTS: usize = 1024;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
-use super::{Env, Flanger, Id, Src};
+use super::{Env, Flanger, Id, Osc};
 
 const NONE: u16 = u16::MAX;
 
@@ -29,7 +29,7 @@ fn write(cell: &AtomicU16, id: Option<Id>) {
 
 fn ready_target(controller: u8) -> Option<Id> {
     match controller {
-        1 => Some(Src::Position.of(0)),
+        1 => Some(Osc::Position.of(0)),
         14..=17 => Some(Env::ALL[usize::from(controller - 14)].of(0)),
         18..=20 => {
             Some([Flanger::Mix, Flanger::Delay, Flanger::Rate][usize::from(controller - 18)].into())

@@ -1,68 +1,40 @@
-//! Every parameter, declared once as plain data, and a [`Patch`] that holds their values.
+//! All parameters together: those of `parameter`, of each generator and of each effect.
 //!
 //! Hosts, the editor, the command line, presets, the docs and the modulation slots all derive
-//! from these declarations.
+//! from their declarations.
 
-#[macro_use]
-mod declare;
-mod choices;
 mod controllers;
-mod effects;
-mod master;
 mod modulation;
-mod source;
-mod spec;
-mod text;
+mod order;
 
-use std::ops::Index;
 use std::sync::LazyLock;
 
-pub use choices::*;
 pub use controllers::ControllerMap;
-pub use declare::Choice;
-pub use effects::{Cut, Delay, Flanger, Limiter, Peak, Reverb, Tremolo};
-pub use master::{Env, Filter, Master, Mixer};
-pub use modulation::{Lfo, Macro, Slot, TARGETS};
-pub use source::Src;
-pub use spec::{Kind, Spec};
-pub use text::closest;
+pub use modulation::TARGETS;
+pub use order::{GROUPS, HOST_ORDER};
+
+pub use crate::effect::parameters::*;
+pub use crate::generator::GeneratorKind;
+pub use crate::generator::parameters::*;
+pub use crate::parameter::choices::*;
+pub use crate::parameter::spec::{Kind, Spec};
+pub use crate::parameter::{
+    Choice, Env, Filter, Id, Lfo, Macro, Master, Mixer, Patch, Slot, Src, closest,
+};
+use crate::{effect, generator, parameter};
 
 /// The number of parameters.
-pub const COUNT: usize = Slot::END as usize;
+pub const COUNT: usize = effect::END as usize;
+const _: () = assert!(COUNT <= Patch::CAPACITY);
 
 static SPECS: LazyLock<Vec<Spec>> = LazyLock::new(|| {
-    let groups = [
-        Master::specs,
-        Src::specs,
-        Mixer::specs,
-        Filter::specs,
-        Env::specs,
-        Tremolo::specs,
-        Cut::specs,
-        Peak::specs,
-        Flanger::specs,
-        Delay::specs,
-        Reverb::specs,
-        Limiter::specs,
-        Lfo::specs,
-        Macro::specs,
-        Slot::specs,
-    ];
-    let mut specs: Vec<Spec> = groups.into_iter().flat_map(|specs| specs()).collect();
+    let mut specs = [parameter::specs(), generator::specs(), effect::specs()].concat();
+    let generators = GeneratorKind::OPTIONS.iter().map(|option| (option.1, option.2));
+    let generators = parameter::spec::alternatives(generators);
+    (0..Src::COPIES).for_each(|source| specs[Src::Engine.of(source).index()].offer(&generators));
     modulation::list_targets(&mut specs);
     specs
 });
-
-/// Some hosts store automation by a parameter's place in this list, so that is permanent.
-pub static HOST_ORDER: LazyLock<Vec<Id>> = LazyLock::new(|| {
-    let mut ids: Vec<Id> = Id::all().collect();
-    ids.sort_by_key(|id| id.spec().since);
-    ids
-});
-
-/// A parameter's place among the declarations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id(u16);
 
 impl Id {
     pub fn all() -> impl Iterator<Item = Self> + Clone {
@@ -79,14 +51,7 @@ impl Id {
 
     /// Whether each voice reads it for itself, so that it can differ between notes.
     pub fn is_per_voice(self) -> bool {
-        let on_bus = (Env::END..Limiter::END).contains(&self.0)
-            || [Master::Gain, Master::Pan].map(Self::from).contains(&self);
-        !on_bus && !(Lfo::END..Macro::END).contains(&self.0)
-    }
-
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        usize::from(self.0)
+        self.0 < generator::END && ![Master::Gain, Master::Pan].map(Self::from).contains(&self)
     }
 
     #[inline(always)]
@@ -95,37 +60,17 @@ impl Id {
     }
 }
 
-/// The value of every parameter. Indexing gives it in the parameter's unit.
-///
-/// A value always follows from its position (0 to 1, as hosts store it), so the plugin and the
-/// renderer compute with the very same numbers.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Patch {
-    positions: [f32; COUNT],
-    values: [f32; COUNT],
-}
-
 impl Default for Patch {
     fn default() -> Self {
-        let mut patch = Self { positions: [0.0; COUNT], values: [0.0; COUNT] };
+        let mut patch = Self { positions: [0.0; _], values: [0.0; _] };
         Id::all().for_each(|id| patch.set(id, id.spec().default));
         patch
     }
 }
 
-impl<T: Into<Id>> Index<T> for Patch {
-    type Output = f32;
-
-    #[inline(always)]
-    fn index(&self, id: T) -> &f32 {
-        &self.values[id.into().index()]
-    }
-}
-
 impl Patch {
-    #[inline(always)]
-    pub fn position(&self, id: impl Into<Id>) -> f32 {
-        self.positions[id.into().index()]
+    pub fn generator(&self, source: usize) -> GeneratorKind {
+        self.choice(Src::Engine.of(source))
     }
 
     /// Moves a parameter. NaN leaves it where it is.
@@ -149,33 +94,6 @@ impl Patch {
             self.set(id, value);
         }
     }
-
-    #[inline(always)]
-    pub fn copy(&mut self, other: &Self, id: Id) {
-        (self.positions[id.index()], self.values[id.index()]) = (other.position(id), other[id]);
-    }
-
-    /// A percentage as a part of one.
-    #[inline(always)]
-    pub fn part(&self, id: impl Into<Id>) -> f32 {
-        self[id] * 0.01
-    }
-
-    #[inline(always)]
-    pub fn is_on(&self, id: impl Into<Id>) -> bool {
-        self[id] != 0.0
-    }
-
-    /// A whole number that is not negative, or the index of a choice.
-    #[inline(always)]
-    pub fn count(&self, id: impl Into<Id>) -> usize {
-        self[id] as u32 as usize
-    }
-
-    #[inline(always)]
-    pub fn choice<C: Choice>(&self, id: impl Into<Id>) -> C {
-        C::OPTIONS[self.count(id).min(C::OPTIONS.len() - 1)].0
-    }
 }
 
 #[cfg(test)]
@@ -188,7 +106,7 @@ mod tests {
         assert_eq!(SPECS.iter().map(|spec| &spec.id).collect::<HashSet<_>>().len(), COUNT);
         assert_eq!(SPECS.iter().map(|spec| &spec.name).collect::<HashSet<_>>().len(), COUNT);
         let named = [
-            (Src::Position.of(1), "b_position"),
+            (Osc::Position.of(1), "b_position"),
             (Mixer::Ring.into(), "ring"),
             (Filter::Cutoff.into(), "filter_cutoff"),
             (Env::Release.of(0), "amp_release"),

@@ -1,52 +1,27 @@
-//! Parameters of the LFOs, the macros and the modulation slots.
+//! The slots of a patch, read as routes.
 
 use std::sync::LazyLock;
 
-use super::spec::{Unit::*, *};
-use super::{Division, Id, Limiter, Modulator, Patch};
-use crate::dsp::lfo::Shape;
-
-group!(Lfo after Limiter::END, 3 times |n| (format!("lfo{}_", n + 1), format!("LFO {}", n + 1)), {
-    Shape = choice("shape", "Shape", Shape::Sine, "The LFO's shape. Sample-and-hold takes a random level each cycle."),
-    Rate = log("rate", "Rate", [0.01, 100.0, [5.0, 1.0, 0.2][n]], Hz, "The LFO's speed."),
-    Sync = choice("sync", "Sync", Division::Free, "Ties the LFO to the tempo."),
-    Shared = switch("shared", "Shared", false, "One LFO for all notes, instead of one that starts with each."),
-    Fade = cubic("fade", "Fade in", [0.0, 10_000.0, 0.0], Ms, "The time the LFO takes to swell after a note starts, for delayed vibrato.").named("Fade In"),
-});
-
-group!(Macro after Lfo::END, 4 times |n| (format!("macro{}", n + 1), format!("Macro {}", n + 1)), {
-    Value = percent("", "Macro", 0.0, "One knob that turns whatever it is routed to.").named(""),
-});
-
-group!(Slot after Macro::END, 16 times |n| (format!("mod{}_", n + 1), format!("Mod {}", n + 1)), {
-    Source = choice("source", "Source", Modulator::Off, "What moves the target.").growing(),
-    Target = list("target", "Target", [("off", "None")].into_iter(), "The parameter that is moved."),
-    Amount = bipolar("amount", "Amount", "How far the target moves, as a part of its knob's travel."),
-});
+use super::order::{HOST_ORDER, host_order};
+use super::{Id, Modulator, Patch, Slot, Spec};
+use crate::parameter::spec::alternatives;
 
 /// The parameters that slots can move, in the order of a target's choices after `off`.
 pub static TARGETS: LazyLock<Vec<Id>> =
-    LazyLock::new(|| Id::all().filter(|id| id.spec().is_continuous()).collect());
+    LazyLock::new(|| HOST_ORDER.iter().copied().filter(|id| id.spec().is_continuous()).collect());
 
 /// Fills in the targets' choices, which need all other parameters to be declared.
 pub(super) fn list_targets(specs: &mut [Spec]) {
-    let continuous = specs.iter().filter(|spec| spec.is_continuous());
-    let targets: Vec<_> = continuous
-        .map(|spec| Alternative { id: spec.id.clone(), label: spec.name.clone() })
-        .collect();
-    for slot in 0..Slot::COPIES {
-        let spec = &mut specs[Slot::Target.of(slot).index()];
-        spec.max = targets.len() as f64;
-        if let Kind::Choice(options) = &mut spec.kind {
-            options.extend_from_slice(&targets);
-        }
-    }
+    let ordered = host_order(specs).into_iter().map(|id| &specs[id.index()]);
+    let targets = ordered.filter(|spec| spec.is_continuous()).map(|spec| (&*spec.id, &*spec.name));
+    let targets = alternatives([("off", "None")].into_iter().chain(targets));
+    (0..Slot::COPIES).for_each(|slot| specs[Slot::Target.of(slot).index()].offer(&targets));
 }
 
 impl Id {
     /// The value of a slot's target that means this parameter; `off` if it is not continuous.
     pub fn as_target(self) -> f64 {
-        TARGETS.binary_search(&self).map_or(0.0, |index| index as f64 + 1.0)
+        TARGETS.iter().position(|&id| id == self).map_or(0.0, |index| index as f64 + 1.0)
     }
 }
 

@@ -14,9 +14,9 @@ use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 
 use crate::editor::{SharedEditor, Window};
-use crate::engine::{self, Event};
 use crate::formats::{file, preset, text};
 use crate::instance::{self, Buffers, Processor, Store, lock};
+use crate::performance::Event;
 use crate::sound::Sound;
 use crate::sound::library::{Library, make_folder};
 
@@ -151,7 +151,7 @@ impl Plugin for Shell {
         self.processor.process(&mut Buffers::of_slices(input, [left, right]), |block| {
             let song = context.transport();
             let (beats, seconds) = (song.pos_beats(), song.pos_seconds());
-            block.set_transport(engine::Transport::of_host(
+            block.set_transport(crate::performance::Transport::of_host(
                 song.tempo,
                 song.playing,
                 beats,

@@ -2,9 +2,9 @@
 
 use std::f32::consts::{PI, TAU};
 
+use crate::content::{Audio, Direction, SampleLoop};
 use crate::dsp::math::pitch_to_hz;
 use crate::dsp::random::Random;
-use crate::engine::content::{Audio, Direction, SampleLoop};
 use crate::formats::audio::Recording;
 use crate::formats::sampler_tags::Tags;
 

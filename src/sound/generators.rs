@@ -6,10 +6,10 @@ use anyhow::{Result, bail, ensure};
 
 use super::{Drawing, Sound};
 use crate::circuit::{Trace, generators};
-use crate::engine::source::TableRig;
 use crate::formats::file;
 use crate::formats::frames::Frames;
-use crate::patch::{Generator, Src};
+use crate::generator::table::OscSwitches;
+use crate::patch::{GeneratorKind, Osc, Src};
 use crate::wavetable::bank::{Origin, TABLES};
 use crate::wavetable::drawn::Drawn;
 use crate::wavetable::{Shape, Table, classic_trace};
@@ -17,33 +17,33 @@ use crate::wavetable::{Shape, Table, classic_trace};
 const EXPORT_SIZE: usize = 2048;
 
 impl Sound {
-    fn with_table<T>(&self, source: usize, look: impl FnOnce(&Table, TableRig) -> T) -> T {
-        let rig = TableRig::new(source, &self.patch);
-        look(self.assets.content().sources[source].table(rig.table), rig)
+    fn with_table<T>(&self, source: usize, look: impl FnOnce(&Table, OscSwitches) -> T) -> T {
+        let switches = OscSwitches::new(source, &self.patch);
+        look(self.assets.content().sources[source].table(switches.table), switches)
     }
 
     /// Every signal of the circuit that makes the frame nearest to the source's position.
     pub(crate) fn trace(&self, source: usize) -> Trace {
-        self.with_table(source, |table, rig| {
-            let frame = table.nearest_frame(self.patch.part(Src::Position.of(source)));
-            let circuit = match TABLES[rig.table].origin {
-                Origin::Classic => classic_trace(frame, rig.wiring),
+        self.with_table(source, |table, switches| {
+            let frame = table.nearest_frame(self.patch.fraction(Osc::Position.of(source)));
+            let circuit = match TABLES[switches.table].origin {
+                Origin::Classic => classic_trace(frame, switches.wiring),
                 Origin::Drawn(drawn) => {
-                    drawn.trace(&self.assets.sources[source].drawing(drawn), frame, rig.wiring)
+                    drawn.trace(&self.assets.sources[source].drawing(drawn), frame, switches.wiring)
                 }
                 _ => None,
             };
             circuit.unwrap_or_else(|| {
-                generators::rom_reader(&table.wave(frame, rig.wiring).rom, rig.bits)
+                generators::rom_reader(&table.wave(frame, switches.wiring).rom, switches.bits)
             })
         })
     }
 
     /// Copies the levels of the nearest frame's harmonics into the `harmonics` drawing, and selects it.
     pub(crate) fn analyse(&mut self, source: usize) -> Result<()> {
-        let position = self.patch.part(Src::Position.of(source));
-        let cycle = self.with_table(source, |table, rig| {
-            table.wave(table.nearest_frame(position), rig.wiring).samples::<EXPORT_SIZE>()
+        let position = self.patch.fraction(Osc::Position.of(source));
+        let cycle = self.with_table(source, |table, switches| {
+            table.wave(table.nearest_frame(position), switches.wiring).samples::<EXPORT_SIZE>()
         });
         let levels: Vec<f32> = Shape::samples(&cycle)
             .harmonics
@@ -57,8 +57,8 @@ impl Sound {
             levels.iter().map(|level| (level / top * 1e4).round() / 1e4).collect(),
         )?;
         self.assets.sources[source].drawings[Drawn::Harmonics as usize] = Some(drawing);
-        self.patch.select(Src::Table.of(source), "harmonics");
-        self.patch.set(Src::Position.of(source), 100.0);
+        self.patch.select(Osc::Table.of(source), "harmonics");
+        self.patch.set(Osc::Position.of(source), 100.0);
         Ok(())
     }
 
@@ -66,7 +66,7 @@ impl Sound {
     /// written as they came, if the format can hold them.
     pub(crate) fn export_table(&self, source: usize, path: &Path) -> Result<()> {
         ensure!(
-            self.patch.choice::<Generator>(Src::Engine.of(source)) == Generator::Table,
+            self.patch.generator(source) == GeneratorKind::Table,
             "the source plays no table; set `{}` to `table`",
             Src::Engine.of(source).spec().id
         );
@@ -75,16 +75,18 @@ impl Sound {
             "wt" => true,
             _ => bail!("{}: the name must end in .wav or .wt", file::shown(path)),
         };
-        let frames = self.with_table(source, |table, rig| {
+        let frames = self.with_table(source, |table, switches| {
             let users = self.assets.sources[source]
                 .table
                 .as_ref()
-                .filter(|_| matches!(TABLES[rig.table].origin, Origin::User));
+                .filter(|_| matches!(TABLES[switches.table].origin, Origin::User));
             match users.filter(|users| !surge || users.frames.fits_wt()) {
                 Some(users) => Ok(users.frames.clone()),
                 None => Frames::new(
                     (0..table.frames())
-                        .flat_map(|frame| table.wave(frame, rig.wiring).samples::<EXPORT_SIZE>())
+                        .flat_map(|frame| {
+                            table.wave(frame, switches.wiring).samples::<EXPORT_SIZE>()
+                        })
                         .collect(),
                     EXPORT_SIZE,
                 ),

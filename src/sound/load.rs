@@ -8,14 +8,15 @@ use anyhow::{Context, Result, bail, ensure};
 use super::assets::{Assets, Tuning};
 use super::samples::SampleFile;
 use super::{Area, Sound, UserTable, instrument, relink};
+use crate::content::{Audio, Registers, Sample};
 use crate::dsp::lpc;
-use crate::engine::content::{Audio, Registers, Sample};
 use crate::formats::audio::{self, Encoded};
 use crate::formats::preset::{Colours, Register, Text};
 use crate::formats::progress::Progress;
 use crate::formats::scala::{self, Mapping, Scale};
 use crate::formats::{anamark, file, picture, text, wavetable};
-use crate::patch::{Generator, Master, Patch, Reverb, Src};
+use crate::generator::Material;
+use crate::patch::{Master, Osc, Patch, Reverb, Src, Strings};
 
 /// Only this much of a recording is used to learn a body.
 const BODY_SECONDS: f32 = 30.0;
@@ -59,10 +60,10 @@ impl Destination {
     pub fn named(slot: &str, path: &Path, patch: &Patch) -> Result<Self> {
         Ok(match (slot.to_lowercase().as_str(), super::source_named(slot)) {
             (_, Ok(source)) if instrument::is_sfz(path) => Self::Instrument { source },
-            (_, Ok(source)) => match patch.choice(Src::Engine.of(source)) {
-                Generator::Table => Self::Table { source, frame_size: None },
-                Generator::Sample | Generator::Grain => Self::Sample { source },
-                Generator::String => bail!(
+            (_, Ok(source)) => match patch.generator(source).descriptor().material {
+                Material::Table => Self::Table { source, frame_size: None },
+                Material::Zones => Self::Sample { source },
+                Material::None => bail!(
                     "a string plays no file; use `body` for its body, or set `{slot}_engine` to `table`, `sample` or `grain`"
                 ),
             },
@@ -119,7 +120,7 @@ impl Request {
                 })?;
                 change(move |sound| {
                     sound.assets.sources[source].table = Some(table);
-                    sound.patch.select(Src::Table.of(source), "user");
+                    sound.patch.select(Osc::Table.of(source), "user");
                     sound.patch.set(Src::On.of(source), 1.0);
                 })
             }
@@ -232,7 +233,7 @@ impl Sound {
         body.pop_if(|nearest| full || (nearest.pitch - register.pitch).abs() < 0.5);
         body.push(register);
         body.sort_by(|a, b| a.pitch.total_cmp(&b.pitch));
-        (0..Src::COPIES).for_each(|source| self.patch.select(Src::Body.of(source), "user"));
+        (0..Src::COPIES).for_each(|source| self.patch.select(Strings::Body.of(source), "user"));
     }
 
     /// The response is first heard as it was recorded.

@@ -5,8 +5,9 @@ use anyhow::{Result, ensure};
 use super::Sound;
 use super::samples::SampleFile;
 use super::zones::{Area, ZoneFile, Zones};
-use crate::engine::content::{Direction, ZoneMap};
-use crate::patch::{Generator, Looping, Src};
+use crate::content::{Direction, ZoneMap};
+use crate::generator::sample::Looping;
+use crate::patch::{GeneratorKind, Id, Sampler, Src};
 
 /// The key that a sample's file names, or else the one nearest to its pitch.
 fn natural_root(file: &SampleFile) -> Option<u8> {
@@ -18,7 +19,7 @@ fn natural_root(file: &SampleFile) -> Option<u8> {
 }
 
 /// The loop that a file gives, as values of a source's parameters.
-fn loop_settings(file: &SampleFile) -> Vec<(Src, f64)> {
+fn loop_settings(source: usize, file: &SampleFile) -> Vec<(Id, f64)> {
     let Some((decoded, repeat)) = file.decoded.as_ref().and_then(|it| Some((it, it.tags.repeat?)))
     else {
         return Vec::new();
@@ -29,23 +30,25 @@ fn loop_settings(file: &SampleFile) -> Vec<(Src, f64)> {
         if repeat.direction == Direction::PingPong { Looping::PingPong } else { Looping::Forward };
     // Whoever set the loop made it seamless.
     vec![
-        (Src::Loop, f64::from(looping as u8)),
-        (Src::LoopBackward, (repeat.direction == Direction::Backward).into()),
-        (Src::LoopStart, start),
-        (Src::LoopEnd, end),
-        (Src::LoopFade, 0.0),
+        (Sampler::Loop.of(source), f64::from(looping as u8)),
+        (Sampler::LoopBackward.of(source), (repeat.direction == Direction::Backward).into()),
+        (Sampler::LoopStart.of(source), start),
+        (Sampler::LoopEnd.of(source), end),
+        (Sampler::LoopFade.of(source), 0.0),
     ]
 }
 
 /// The same with its root.
-fn settings(file: &SampleFile) -> impl Iterator<Item = (Src, f64)> + use<> {
+fn settings(source: usize, file: &SampleFile) -> impl Iterator<Item = (Id, f64)> + use<> {
     let root = file.decoded.as_ref().and_then(|decoded| decoded.tags.root);
-    root.map(|root| (Src::Root, root.into())).into_iter().chain(loop_settings(file))
+    root.map(|root| (Src::Root.of(source), root.into()))
+        .into_iter()
+        .chain(loop_settings(source, file))
 }
 
 impl Sound {
-    fn reset(&mut self, source: usize, parameters: impl IntoIterator<Item = Src>) {
-        for id in parameters.into_iter().map(|parameter| parameter.of(source)) {
+    fn reset(&mut self, parameters: impl IntoIterator<Item = Id>) {
+        for id in parameters {
             self.patch.set(id, id.spec().default);
         }
     }
@@ -54,30 +57,32 @@ impl Sound {
     fn replace_zones(&mut self, source: usize, zones: Zones) {
         let replaced = std::mem::replace(&mut self.assets.sources[source].zones, zones);
         self.reset(
-            source,
-            replaced.iter().flat_map(|zone| settings(&zone.file)).map(|setting| setting.0),
+            replaced.iter().flat_map(|zone| settings(source, &zone.file)).map(|setting| setting.0),
         );
         self.patch.set(Src::On.of(source), 1.0);
     }
 
     fn play_zones(&mut self, source: usize) {
         self.patch.set(Src::On.of(source), 1.0);
-        if self.patch.choice::<Generator>(Src::Engine.of(source)) != Generator::Grain {
+        if self.patch.generator(source) != GeneratorKind::Grain {
             self.patch.select(Src::Engine.of(source), "sample");
         }
     }
 
     /// The file's root and loop go to the parameters, where they can be changed.
     pub(super) fn use_sample(&mut self, source: usize, file: SampleFile) {
-        let settings = settings(&file);
+        let settings = settings(source, &file);
         self.replace_zones(source, Zones::new(vec![ZoneFile::new(file, Area::default())], None));
-        settings.for_each(|(parameter, value)| self.patch.set(parameter.of(source), value));
+        settings.for_each(|(parameter, value)| self.patch.set(parameter, value));
     }
 
     /// It is first heard as its file has it.
     pub(super) fn use_instrument(&mut self, source: usize, zones: Zones) {
         self.replace_zones(source, zones);
-        self.reset(source, [Src::Start, Src::End, Src::Reverse, Src::Loop, Src::LoopRelease]);
+        self.reset(
+            [Sampler::Start, Sampler::End, Sampler::Reverse, Sampler::Loop, Sampler::LoopRelease]
+                .map(|it| it.of(source)),
+        );
         self.play_zones(source);
     }
 
@@ -88,13 +93,13 @@ impl Sound {
         else {
             return;
         };
-        let settings = loop_settings(file);
-        let is_set = |&(parameter, value): &(Src, f64)| {
-            self.patch.position(parameter.of(source)) == parameter.of(source).spec().position(value)
+        let settings = loop_settings(source, file);
+        let is_set = |&(parameter, value): &(Id, f64)| {
+            self.patch.position(parameter) == parameter.spec().position(value)
         };
         if !settings.is_empty() && settings.iter().all(is_set) {
             self.assets.sources[source].zones.edit()[0].own_loop = Some(true);
-            self.reset(source, settings.into_iter().map(|setting| setting.0));
+            self.reset(settings.into_iter().map(|setting| setting.0));
         }
     }
 

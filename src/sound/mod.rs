@@ -30,7 +30,9 @@ pub use zones::{Area, Zones};
 use crate::formats::preset::{self, Document};
 use crate::formats::progress::Progress;
 use crate::formats::{file, text};
-use crate::patch::{Generator, Id, Master, Modulator, Patch, Reverb, Src, closest};
+use crate::patch::{
+    GeneratorKind, Granular, Id, Master, Modulator, Osc, Patch, Reverb, Src, Strings, closest,
+};
 use crate::wavetable::drawn::Drawn;
 
 /// Everything that a preset holds. The default is the initial patch, a clean saw.
@@ -130,15 +132,15 @@ impl Sound {
     pub(crate) fn route_colour(&mut self) -> Result<()> {
         let is_granular = |&source: &usize| {
             self.patch.is_on(Src::On.of(source))
-                && self.patch.choice::<Generator>(Src::Engine.of(source)) == Generator::Grain
+                && self.patch.generator(source) == GeneratorKind::Grain
         };
         let sources: Vec<usize> = (0..Src::COPIES).filter(is_granular).collect();
         // Each target starts at one end of the stretch that its modulator covers.
         let routes = [
-            (Modulator::Hue, Src::GrainSize, 8.0, 45.0),
-            (Modulator::Saturation, Src::GrainAttack, 50.0, -47.0),
-            (Modulator::Saturation, Src::GrainDecay, 50.0, 45.0),
-            (Modulator::Lightness, Src::GrainOverlap, -100.0, 32.0),
+            (Modulator::Hue, Granular::Size, 8.0, 45.0),
+            (Modulator::Saturation, Granular::Attack, 50.0, -47.0),
+            (Modulator::Saturation, Granular::Decay, 50.0, 45.0),
+            (Modulator::Lightness, Granular::Overlap, -100.0, 32.0),
         ];
         for source in if sources.is_empty() { vec![0] } else { sources } {
             self.patch.set(Src::On.of(source), 1.0);
@@ -157,10 +159,10 @@ impl Sound {
     pub(crate) fn unfilled_choices(&self) -> impl Iterator<Item = String> {
         let assets = &self.assets;
         let choices = [
-            (Src::Table.of(0), "user", "a", assets.sources[0].table.is_some()),
-            (Src::Table.of(1), "user", "b", assets.sources[1].table.is_some()),
-            (Src::Body.of(0), "user", "body", !assets.body.is_empty()),
-            (Src::Body.of(1), "user", "body", !assets.body.is_empty()),
+            (Osc::Table.of(0), "user", "a", assets.sources[0].table.is_some()),
+            (Osc::Table.of(1), "user", "b", assets.sources[1].table.is_some()),
+            (Strings::Body.of(0), "user", "body", !assets.body.is_empty()),
+            (Strings::Body.of(1), "user", "body", !assets.body.is_empty()),
             (Reverb::Room.into(), "user", "reverb", assets.impulse.is_some()),
             (
                 Master::Tuning.into(),

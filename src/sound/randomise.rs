@@ -40,16 +40,16 @@ impl Dice {
     fn source(&mut self, source: usize, wide: bool) {
         let built_in =
             TABLES.iter().filter(|table| !matches!(table.origin, Origin::User | Origin::Drawn(_)));
-        self.one_of(Src::Table.of(source), &built_in.map(|table| table.id).collect::<Vec<_>>());
-        self.between(Src::Position.of(source), 10.0, 100.0);
+        self.one_of(Osc::Table.of(source), &built_in.map(|table| table.id).collect::<Vec<_>>());
+        self.between(Osc::Position.of(source), 10.0, 100.0);
         if self.chance(0.35) {
-            self.patch.select(Src::Mode.of(source), "swept");
-            self.between(Src::ScanRate.of(source), 0.08, 2.0);
-            self.between(Src::ScanDepth.of(source), 20.0, 80.0);
+            self.patch.select(Osc::Mode.of(source), "swept");
+            self.between(Osc::ScanRate.of(source), 0.08, 2.0);
+            self.between(Osc::ScanDepth.of(source), 20.0, 80.0);
         }
         if wide {
-            self.between(Src::Unison.of(source), 3.0, 7.0);
-            self.between(Src::Detune.of(source), 6.0, 22.0);
+            self.between(Osc::Unison.of(source), 3.0, 7.0);
+            self.between(Osc::Detune.of(source), 6.0, 22.0);
         } else if self.chance(0.3) {
             self.one_of(Src::Shaper.of(source), &["sync", "fold", "drive", "pwm"]);
             self.between(Src::Shape.of(source), 15.0, 55.0);
@@ -87,8 +87,8 @@ impl Sound {
             dice.patch.connect(Modulator::Wheel, Filter::Cutoff.into(), 25.0);
         }
         let sweep = dice.pick(&[-45.0, -25.0, 25.0]);
-        dice.patch.connect(Modulator::Envelope2, Src::Position.of(0), sweep);
-        dice.patch.connect(Modulator::Macro1, Src::Position.of(0), -70.0);
+        dice.patch.connect(Modulator::Envelope2, Osc::Position.of(0), sweep);
+        dice.patch.connect(Modulator::Macro1, Osc::Position.of(0), -70.0);
         dice.maybe(Flanger::On, 0.3);
         dice.patch.select(Flanger::Mode, "chorus");
         dice.maybe(Delay::On, 0.35);
@@ -111,19 +111,14 @@ impl Sound {
     pub(crate) fn mutate(&mut self, seed: u64) {
         const REACH: f32 = 0.08;
         let mut random = Random::new(seed);
-        let tuning = [
-            Src::Semi,
-            Src::Fine,
-            Src::Frequency,
-            Src::Pan,
-            Src::Start,
-            Src::End,
-            Src::LoopStart,
-            Src::LoopEnd,
-        ];
+        let kept = |source: usize| {
+            let tuning = [Src::Semi, Src::Fine, Src::Frequency, Src::Pan].map(|it| it.of(source));
+            let marks = [Sampler::Start, Sampler::End, Sampler::LoopStart, Sampler::LoopEnd];
+            tuning.into_iter().chain(marks.map(|it| it.of(source)))
+        };
         let is_kept = |id: Id| {
             ["Master", "Limiter"].contains(&id.spec().group.as_str())
-                || tuning.iter().any(|kept| [kept.of(0), kept.of(1)].contains(&id))
+                || (0..Src::COPIES).flat_map(kept).any(|kept| kept == id)
         };
         for id in Id::all().filter(|&id| id.spec().is_continuous() && !is_kept(id)) {
             let (position, nudge) = (self.patch.position(id), REACH * random.bipolar());

@@ -9,7 +9,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::cache::{Cache, Digest};
 use super::generated;
-use crate::engine::content::Sample;
+use crate::content::Sample;
 use crate::formats::audio::{self, Encoded, Recording};
 use crate::formats::file::{self, MB};
 use crate::formats::preset::{self, Blob};

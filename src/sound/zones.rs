@@ -6,10 +6,8 @@ use std::sync::{Arc, OnceLock};
 use anyhow::{Result, ensure};
 
 use super::samples::{Embedder, SampleFile};
+use crate::content::{Audio, Condition, Direction, Region, Sample, SampleLoop, Zone, ZoneMap};
 use crate::dsp::math::db_to_gain;
-use crate::engine::content::{
-    Audio, Condition, Direction, Region, Sample, SampleLoop, Zone, ZoneMap,
-};
 use crate::formats::{preset, sfz};
 
 /// The notes that play a zone: the lowest and the highest key and velocity.

@@ -9,7 +9,7 @@ mod wave;
 
 pub use classic::classic_trace;
 pub use shape::{Shape, synthesise};
-pub use wave::{Wave, level_for};
+pub use wave::{Wave, mip_for};
 
 use wave::Builder;
 

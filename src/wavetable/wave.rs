@@ -6,26 +6,26 @@ use super::shape::{self, MAX_HARMONICS, OUTLINE, Shape};
 use crate::circuit::ROM_WORDS;
 use crate::dsp::math::db_to_gain;
 use crate::dsp::ramp::Ramp;
-use crate::dsp::simd::Level;
+use crate::dsp::simd::Isa;
 use crate::dsp::spline::{self, Cycle, GUARD_POINTS, Path, Size};
 
-const LEVELS: usize = 26;
+const MIPS: usize = 26;
 
 /// The harmonics in each mip level. A level ends at most a third of an octave above the first
 /// harmonic that the one below lacks, so one always reaches 18 kHz and stops by 22.9 kHz.
-const HARMONICS: [usize; LEVELS] = {
-    let (mut harmonics, mut level) = ([0; LEVELS], 1);
-    while level < LEVELS {
-        harmonics[level] = (harmonics[level - 1] + 1) * 126 / 100;
-        level += 1;
+const HARMONICS: [usize; MIPS] = {
+    let (mut harmonics, mut mip) = ([0; MIPS], 1);
+    while mip < MIPS {
+        harmonics[mip] = (harmonics[mip - 1] + 1) * 126 / 100;
+        mip += 1;
     }
-    harmonics[LEVELS - 1] = MAX_HARMONICS;
+    harmonics[MIPS - 1] = MAX_HARMONICS;
     harmonics
 };
 
 /// The fullest level that has no more than `harmonics`. Level 0 is silence.
 #[inline(always)]
-pub fn level_for(harmonics: f32) -> u8 {
+pub fn mip_for(harmonics: f32) -> u8 {
     static FULLEST: [u8; MAX_HARMONICS + 1] = {
         let (mut fullest, mut count) = ([0; MAX_HARMONICS + 1], 1);
         while count <= MAX_HARMONICS {
@@ -40,7 +40,7 @@ pub fn level_for(harmonics: f32) -> u8 {
 
 pub struct Wave {
     /// Where each level starts among the points. Levels with the same harmonics share theirs.
-    levels: [Option<(u32, Size)>; LEVELS],
+    mips: [Option<(u32, Size)>; MIPS],
     points: Box<[f32]>,
     pub rom: [f32; ROM_WORDS],
     /// The ideal wave, for displays.
@@ -50,8 +50,8 @@ pub struct Wave {
 impl Wave {
     /// The wave at a mip level, unless it is silent there.
     #[inline(always)]
-    pub fn cycle(&self, level: u8) -> Option<Cycle<'_>> {
-        let (start, size) = (*self.levels.get(usize::from(level))?)?;
+    pub fn cycle(&self, mip: u8) -> Option<Cycle<'_>> {
+        let (start, size) = (*self.mips.get(usize::from(mip))?)?;
         Cycle::new(self.points.get(start as usize..)?, size)
     }
 
@@ -59,8 +59,8 @@ impl Wave {
     pub fn samples<const N: usize>(&self) -> [f32; N] {
         let path = Path { start: 0.0, speed: 1.0 / N as f64, curve: 0.0 };
         let mut samples = [0.0; N];
-        if let Some(cycle) = self.cycle(LEVELS as u8 - 1) {
-            cycle.add(Level::baseline(), path.phases(), Ramp::UNITY, &mut samples);
+        if let Some(cycle) = self.cycle(MIPS as u8 - 1) {
+            cycle.add(Isa::baseline(), path.phases(), Ramp::UNITY, &mut samples);
         }
         samples
     }
@@ -114,7 +114,7 @@ pub(super) struct Builder {
 impl Builder {
     pub fn build(&mut self, shape: &Shape, purity_db: f32) -> Wave {
         let plan = plan(shape, purity_db);
-        let (mut levels, mut points) = ([None; LEVELS], Vec::with_capacity(total_points(&plan)));
+        let (mut mips, mut points) = ([None; MIPS], Vec::with_capacity(total_points(&plan)));
         for (index, (count, size)) in plan.into_iter().enumerate() {
             let len = size.points();
             let lift = |k: usize| spline::response(k as f64 / len as f64).recip() as f32;
@@ -129,13 +129,13 @@ impl Builder {
                     .map(|(harmonic, lift)| harmonic * lift),
                 len,
             );
-            levels[index + 1..].fill(Some((points.len() as u32, size)));
+            mips[index + 1..].fill(Some((points.len() as u32, size)));
             points.push(cycle[len - 1]);
             points.extend_from_slice(&cycle);
             points.extend_from_slice(&cycle[..GUARD_POINTS - 1]);
         }
         Wave {
-            levels,
+            mips,
             points: points.into(),
             rom: shape.rom_levels(),
             outline: Box::new(shape.outline),

@@ -26,7 +26,7 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
     crate::licences::check()?;
 
     // Tests run optimised: they render hours of sound.
-    shell::build(false)?;
+    crate::bundle::build(false)?;
     let with_paths = |mut command: std::process::Command| {
         command.env("SEQUENCY_BUNDLES", shell::bundles()).env("SEQUENCY_PROGRAM", shell::program());
         command.envs(public_files.map(|folder| ("SEQUENCY_TEST_DATA", shell::root().join(folder))));
@@ -49,7 +49,7 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
 pub fn compare(sections: &[&str]) -> Result<()> {
     setup::system(Purpose::Compare)?;
     let python = setup::python("benches/compare/requirements.txt")?;
-    shell::build(false)?;
+    crate::bundle::build(false)?;
     let mut bench = cargo("bench --bench compare --");
     if sections.is_empty() || sections.contains(&"editor") {
         // The editor is private, so a unit test has to time it.
@@ -75,7 +75,10 @@ pub fn screenshots() -> Result<()> {
 }
 
 pub fn docs() -> Result<()> {
-    shell::build(false)?;
+    crate::bundle::build(false)?;
+    let table = command(shell::program(), "params").read()?;
+    let ids = table.lines().skip(1).filter_map(|line| line.split_whitespace().next());
+    std::fs::write("assets/host-order.txt", ids.flat_map(|id| [id, "\n"]).collect::<String>())?;
     std::fs::write("docs/parameters.md", command(shell::program(), "params --markdown").read()?)?;
     let traces = [
         ("walsh-saw", "--set a_position=0"),

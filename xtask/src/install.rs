@@ -28,7 +28,7 @@ fn files() -> Result<[(PathBuf, PathBuf); 3]> {
 }
 
 pub fn install() -> Result<()> {
-    shell::build(false)?;
+    crate::bundle::build(false)?;
     let demo = shell::target().join("sequency-demo.wav");
     command(shell::program(), "demo -o").arg(&demo).run()?;
     for (from, to) in files()? {

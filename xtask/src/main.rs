@@ -1,5 +1,6 @@
 //! Builds, installs, tests and packages Sequency. Run it as `cargo xtask`.
 
+mod bundle;
 mod checks;
 mod install;
 mod licences;

@@ -19,7 +19,7 @@ fn version() -> Result<String> {
 
 /// Returns the archive's path.
 pub fn dist() -> Result<PathBuf> {
-    shell::build(true)?;
+    crate::bundle::build(true)?;
     crate::licences::check()?;
     let name =
         format!("sequency-{}-{OS}-{}", version()?, if OS == "macos" { "universal" } else { ARCH });

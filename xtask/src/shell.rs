@@ -79,18 +79,6 @@ impl Run for Command {
     }
 }
 
-/// Builds the program and bundles both plugins, for both processors on macOS if `universal`.
-pub fn build(universal: bool) -> Result<()> {
-    crate::setup::system(crate::setup::Purpose::Build)?;
-    cargo("build --release --locked").run()?;
-    let args = if universal && cfg!(target_os = "macos") {
-        ["bundle-universal", "sequency", "--release"]
-    } else {
-        ["bundle", "sequency", "--release"]
-    };
-    nice_plug_xtask::main_with_args("cargo xtask", args.map(String::from))
-}
-
 /// Removes a file or a folder, if it is there. Returns whether it was.
 pub fn remove(path: &Path) -> Result<bool> {
     let Ok(metadata) = path.symlink_metadata() else { return Ok(false) };

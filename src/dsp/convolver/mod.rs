@@ -21,7 +21,7 @@ pub trait Response {
 }
 
 pub struct Convolver {
-    level: Level,
+    isa: Isa,
     /// The first taps, last first: those in use, and those they are fading in over.
     head: [[f32; BLOCK]; 2],
     stale: bool,
@@ -34,7 +34,7 @@ pub struct Convolver {
 
 impl Convolver {
     /// `longest_partition` is a power of two from 512 up.
-    pub fn new(level: Level, max_taps: usize, longest_partition: usize) -> Self {
+    pub fn new(isa: Isa, max_taps: usize, longest_partition: usize) -> Self {
         let mut planner = RealFftPlanner::new();
         let sizes = [BLOCK, 4 * BLOCK, longest_partition];
         let starts = [BLOCK, 2 * sizes[1], 2 * sizes[2], max_taps.max(3 * sizes[2])];
@@ -42,7 +42,7 @@ impl Convolver {
             .map(|stage| Stage::new(&mut planner, sizes[stage], starts[stage]..starts[stage + 1]))
             .collect();
         Self {
-            level,
+            isa,
             head: [[0.0; BLOCK]; 2],
             stale: true,
             recent: [0.0; 2 * BLOCK],
@@ -70,17 +70,17 @@ impl Convolver {
             if self.cursor == 0 {
                 self.fetch_head(response);
             }
-            let (part, rest) = samples.split_at_mut(samples.len().min(BLOCK - self.cursor));
-            self.recent[BLOCK + self.cursor..][..part.len()].copy_from_slice(part);
-            self.apply_head(part);
+            let (chunk, rest) = samples.split_at_mut(samples.len().min(BLOCK - self.cursor));
+            self.recent[BLOCK + self.cursor..][..chunk.len()].copy_from_slice(chunk);
+            self.apply_head(chunk);
             for stage in &self.stages {
                 let tail = &stage.playing[self.blocks * BLOCK % stage.size + self.cursor..];
-                part.iter_mut().zip(tail).for_each(|(out, tail)| *out += tail);
+                chunk.iter_mut().zip(tail).for_each(|(out, tail)| *out += tail);
             }
-            self.cursor += part.len();
+            self.cursor += chunk.len();
             if self.cursor == BLOCK {
                 for stage in &mut self.stages {
-                    stage.work(self.level, &self.recent[BLOCK..], self.blocks, response);
+                    stage.work(self.isa, &self.recent[BLOCK..], self.blocks, response);
                 }
                 self.recent.copy_within(BLOCK.., 0);
                 (self.cursor, self.blocks) = (0, self.blocks + 1);
@@ -102,7 +102,7 @@ impl Convolver {
 
     fn apply_head(&self, out: &mut [f32]) {
         let fading = self.head[0] != self.head[1];
-        kernel!(self.level, |simd| {
+        kernel!(self.isa, |simd| {
             for (index, out) in (self.cursor..).zip(out) {
                 let window = &self.recent[index + 1..][..BLOCK];
                 *out = dot(simd, window, &self.head[0]);

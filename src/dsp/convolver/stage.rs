@@ -122,7 +122,7 @@ impl Stage {
     /// Takes block number `block` of the input and does one block's share of a round.
     pub(super) fn work(
         &mut self,
-        level: Level,
+        isa: Isa,
         input: &[f32],
         block: usize,
         response: &mut impl Response,
@@ -139,7 +139,7 @@ impl Stage {
         }
         // The result is due one block after the last share, except that the shortest is due at once.
         for partition in self.visited * share / shares..self.visited * (share + 1) / shares {
-            self.visit(level, partition, response);
+            self.visit(isa, partition, response);
         }
         if shares == 1 {
             self.finish_round();
@@ -171,13 +171,13 @@ impl Stage {
         }
     }
 
-    fn visit(&mut self, level: Level, index: usize, response: &mut impl Response) {
+    fn visit(&mut self, isa: Isa, index: usize, response: &mut impl Response) {
         let Some(seen) = self.inputs_seen.checked_sub(index + 1) else { return };
         let input = &self.inputs[seen % self.in_use.len() * self.stride..][..self.stride];
         let partition = &mut self.partitions[index * self.stride..][..self.stride];
         let add = |used: bool, partition: &[f32], sign: f32, sum: &mut [f32]| {
             if used {
-                multiply_add(level, input, partition, sign, sum);
+                multiply_add(isa, input, partition, sign, sum);
             }
         };
         // Taps are first fetched when they meet their first input, and have nothing to fade in over.
@@ -212,10 +212,10 @@ impl Stage {
 }
 
 /// Adds the product of two spectra, times `sign`, to `sum`.
-fn multiply_add(level: Level, a: &[f32], b: &[f32], sign: f32, sum: &mut [f32]) {
+fn multiply_add(isa: Isa, a: &[f32], b: &[f32], sign: f32, sum: &mut [f32]) {
     let half = sum.len() / 2;
     let (a, b, sum) = (a.split_at(half), b.split_at(half), sum.split_at_mut(half));
-    kernel!(level, |simd| {
+    kernel!(isa, |simd| {
         let factors =
             vectors(a.0).iter().zip(vectors(a.1)).zip(vectors(b.0).iter().zip(vectors(b.1)));
         for ((a, b), (re, im)) in factors.zip(vectors_mut(sum.0).iter_mut().zip(vectors_mut(sum.1)))

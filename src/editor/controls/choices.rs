@@ -6,7 +6,7 @@ use crate::editor::icons::Icon;
 use crate::editor::layout;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Id, Slot};
+use crate::patch::{GROUPS, Id, Slot};
 
 /// A longer list is shown in columns.
 const MAX_MENU_ROWS: usize = 13;
@@ -96,10 +96,8 @@ impl View<'_> {
             }
             // The targets are too many for one list, so they go by group.
             grid(ui, &[0]);
-            let targets: Vec<Id> = Id::all().filter(|id| id.spec().is_continuous()).collect();
-            let family = |id: &Id| {
-                id.spec().group.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ')
-            };
+            let targets = GROUPS.iter().flatten().copied().filter(|id| id.spec().is_continuous());
+            let (targets, family): (Vec<Id>, _) = (targets.collect(), |id: &Id| id.spec().family());
             for group in targets.chunk_by(|a, b| family(a) == family(b)) {
                 ui.menu_button(family(&group[0]), |ui| {
                     grid(ui, &group.iter().map(|id| id.as_target() as usize).collect::<Vec<_>>())

@@ -35,7 +35,7 @@ impl View<'_> {
     fn modulation(&self, id: Id) -> Option<([f32; 2], Option<f32>)> {
         let (routes, position) = (self.routes_to(id), self.patch().position(id));
         let reach = routes.iter().fold([position; 2], |[low, high], &(slot, source)| {
-            let amount = self.patch().part(Slot::Amount.of(slot));
+            let amount = self.patch().fraction(Slot::Amount.of(slot));
             let other_end = if source.is_bipolar() { -amount } else { 0.0 };
             [low + amount.min(other_end), high + amount.max(other_end)]
         });

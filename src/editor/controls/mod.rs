@@ -7,4 +7,4 @@ mod strip;
 mod typing;
 
 pub use handling::label_of;
-pub use strip::{Group, STRIP_HEIGHT};
+pub use strip::{STRIP_HEIGHT, width_of};

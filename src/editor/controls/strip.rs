@@ -5,15 +5,13 @@ use egui::{Align2, Rect, vec2};
 use crate::editor::layout::{self, GAP};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::parameter::card::Card;
 use crate::patch::{Id, Kind};
 
 /// The height of a row without captions.
 pub const STRIP_HEIGHT: f32 = 76.0;
 const KNOB_WIDTH: f32 = 50.0;
 const STACK_WIDTH: f32 = 84.0;
-
-/// A caption, which may be empty, and the parameters under it.
-pub type Group = (&'static str, Vec<Id>);
 
 fn is_knob(id: Id) -> bool {
     matches!(id.spec().kind, Kind::Number(_) | Kind::Integer)
@@ -28,29 +26,34 @@ fn widths(ids: &[Id]) -> Vec<f32> {
     cells(ids).iter().map(|cell| if is_knob(cell[0]) { KNOB_WIDTH } else { STACK_WIDTH }).collect()
 }
 
+/// The width that a strip of these cards wants.
+pub fn width_of(cards: &[Card]) -> f32 {
+    cards.iter().map(|card| widths(&card.1).iter().sum::<f32>() + 8.0 + GAP).sum()
+}
+
 impl View<'_> {
-    /// Fills `rect` with a card for each group that has parameters. A knob may bring in others, so
+    /// Fills `rect` with the cards that have parameters. A knob may bring in others, so
     /// the row keeps its layout for as long as one is in hand.
-    pub fn strip(&mut self, rect: Rect, groups: &[Group]) {
-        let key = self.id(("strip", groups.iter().find_map(|group| group.1.first())));
-        let kept: Option<Vec<Group>> = self.ui.data_mut(|data| data.remove_temp(key));
-        let shown = kept.as_deref().unwrap_or(groups);
+    pub fn strip(&mut self, rect: Rect, cards: &[Card]) {
+        let key = self.id(("strip", cards.iter().find_map(|card| card.1.first())));
+        let kept: Option<Vec<Card>> = self.ui.data_mut(|data| data.remove_temp(key));
+        let shown = kept.as_deref().unwrap_or(cards);
         if self.cards(rect, shown) {
             self.ui.data_mut(|data| data.insert_temp(key, shown.to_vec()));
-        } else if shown != groups {
+        } else if shown != cards {
             self.ui.request_repaint();
         }
     }
 
     /// Returns whether a knob is in hand.
-    fn cards(&mut self, rect: Rect, groups: &[Group]) -> bool {
+    fn cards(&mut self, rect: Rect, cards: &[Card]) -> bool {
         let mut in_hand = false;
-        let groups: Vec<&Group> = groups.iter().filter(|group| !group.1.is_empty()).collect();
+        let cards: Vec<&Card> = cards.iter().filter(|card| !card.1.is_empty()).collect();
         let weights: Vec<f32> =
-            groups.iter().map(|group| widths(&group.1).iter().sum::<f32>() + 8.0).collect();
-        for (card, (caption, ids)) in layout::columns(rect, GAP, &weights).into_iter().zip(groups) {
-            self.fill(card, theme::CARD);
-            let mut inner = card.shrink(4.0);
+            cards.iter().map(|card| widths(&card.1).iter().sum::<f32>() + 8.0).collect();
+        for (place, (caption, ids)) in layout::columns(rect, GAP, &weights).into_iter().zip(cards) {
+            self.fill(place, theme::CARD);
+            let mut inner = place.shrink(4.0);
             if !caption.is_empty() {
                 inner.min.y = self
                     .text(
@@ -72,7 +75,7 @@ impl View<'_> {
         in_hand
     }
 
-    /// A strip of one group with no caption.
+    /// A strip of one card with no caption.
     pub fn row<P: Into<Id>>(&mut self, rect: Rect, parameters: impl IntoIterator<Item = P>) {
         self.strip(rect, &[("", parameters.into_iter().map(Into::into).collect())]);
     }

@@ -6,7 +6,7 @@ use crate::dsp::math::lerp;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::source::TableRig;
+use crate::generator::table::OscSwitches;
 use crate::sound::Drawing;
 use crate::wavetable::drawn::Drawn;
 
@@ -17,7 +17,7 @@ pub fn show(view: &mut View, rect: Rect, source: usize, drawn: Drawn) {
     let mut values = before.clone();
     let (title, count, lowest) = match drawn {
         Drawn::WalshSeries => ("Walsh coefficients", drawn.count(), -1.0),
-        Drawn::Sliders => ("Sliders", TableRig::new(source, view.patch()).wiring.sliders, -1.0),
+        Drawn::Sliders => ("Sliders", OscSwitches::new(source, view.patch()).wiring.sliders, -1.0),
         Drawn::Harmonics => (
             "Harmonics",
             drawn.count(),

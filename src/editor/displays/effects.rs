@@ -6,19 +6,20 @@ use egui::{Align2, Color32, Rect};
 use realfft::num_complex::Complex32;
 
 use super::{frequency, modulators};
+use crate::dsp::Machine;
 use crate::dsp::convolver::Response;
 use crate::dsp::math::{gain_to_db, lerp};
-use crate::dsp::simd::Level;
+use crate::dsp::simd::Isa;
 use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::Machine;
-use crate::engine::bus::rooms::{Impulse, Space};
+use crate::effect::reverb;
+use crate::effect::rooms::{Impulse, Space};
 use crate::patch::{Delay, Flanger, Limiter, Reverb, Tremolo, Waveform};
 
 pub fn tremolo(view: &View, rect: Rect) {
     let shape = view.patch().choice::<Waveform>(Tremolo::Shape).shape();
-    let depth = view.heard().part(Tremolo::Depth);
+    let depth = view.heard().fraction(Tremolo::Depth);
     let cycles =
         (depth > 0.0 && view.live.snapshot.live.is_some()).then_some(view.live.snapshot.tremolo);
     modulators::wave(view, view.well(rect), shape, [0.95 * (1.0 - depth), 0.95], cycles);
@@ -27,10 +28,11 @@ pub fn tremolo(view: &View, rect: Rect) {
 /// The comb at the longest delay of the sweep, and faintly at its shortest.
 pub fn flanger(view: &mut View, rect: Rect) {
     let (inner, patch) = (frequency::spectrum(view, rect), view.heard());
-    let mix = patch.part(Flanger::Mix);
-    let feedback = patch.part(Flanger::Feedback);
+    let mix = patch.fraction(Flanger::Mix);
+    let feedback = patch.fraction(Flanger::Feedback);
     let longest = 0.001 * patch[Flanger::Delay];
-    for (seconds, strength) in [(longest * (1.0 - patch.part(Flanger::Depth)), 0.3), (longest, 1.0)]
+    for (seconds, strength) in
+        [(longest * (1.0 - patch.fraction(Flanger::Depth)), 0.3), (longest, 1.0)]
     {
         view.within(view.scope, view.colour.gamma_multiply(strength), |view| {
             frequency::response(view, inner, |hz| {
@@ -54,10 +56,10 @@ pub fn delay(view: &View, rect: Rect) {
     view.level(inner, 0.5, theme::GRID);
     for echo in 0..=ECHOES {
         let level = if echo == 0 {
-            2.0 - 2.0 * patch.part(Delay::Mix)
+            2.0 - 2.0 * patch.fraction(Delay::Mix)
         } else {
-            (2.0 * patch.part(Delay::Mix)).min(1.0)
-                * patch.part(Delay::Feedback).powi(i32::from(echo) - 1)
+            (2.0 * patch.fraction(Delay::Mix)).min(1.0)
+                * patch.fraction(Delay::Feedback).powi(i32::from(echo) - 1)
         };
         let height = 0.5 * (1.0 + gain_to_db(level.min(1.0)) / 60.0).max(0.0);
         let side = |parity: u8| {
@@ -81,8 +83,8 @@ pub fn delay(view: &View, rect: Rect) {
 /// The level of the impulse response itself, over 60 dB.
 pub fn reverb(view: &View, rect: Rect) {
     const SLICES: usize = 120;
-    let (inner, machine) = (view.well(rect), Machine { level: Level::baseline(), rate: 12_000.0 });
-    let (space, content) = (Space::new(view.heard()), &*view.session.content);
+    let (inner, machine) = (view.well(rect), Machine { isa: Isa::baseline(), rate: 12_000.0 });
+    let (space, content) = (reverb::space(view.heard()), &*view.session.content);
     let key = (space, std::ptr::from_ref(content) as usize);
     let known = view
         .ui

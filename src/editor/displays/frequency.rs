@@ -8,7 +8,7 @@ use crate::editor::layout::point;
 use crate::editor::live::{BANDS, FLOOR_DB, axis_hz, axis_x};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::bus::filters;
+use crate::effect::filters;
 use crate::patch::{Cut, Filter, Id, Peak};
 
 /// Responses are drawn from this far below unity to this far above.
@@ -62,7 +62,7 @@ fn at(view: &View, inner: Rect, frequency: Id, db: f32) -> Pos2 {
 pub fn voice_filter(view: &mut View, rect: Rect) {
     let (inner, rate) = (spectrum(view, rect), view.live.rate());
     let model = view.patch().choice::<Model>(Filter::Type);
-    let resonance = view.heard().part(Filter::Resonance);
+    let resonance = view.heard().fraction(Filter::Resonance);
     let sounding = view.live.snapshot.live.is_some() && view.patch().is_on(Filter::On);
     let cutoff_hz = if sounding {
         view.live.snapshot.cutoff_hz.max(10.0)
@@ -76,7 +76,7 @@ pub fn voice_filter(view: &mut View, rect: Rect) {
         view,
         inner,
         Filter::Cutoff.into(),
-        PEAK_DB * view.patch().part(Filter::Resonance) - 3.0,
+        PEAK_DB * view.patch().fraction(Filter::Resonance) - 3.0,
     );
     let travel = (height(PEAK_DB) - height(0.0)) * inner.height();
     if view

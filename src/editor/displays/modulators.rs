@@ -25,15 +25,15 @@ pub fn envelope(view: &mut View, rect: Rect, index: usize) {
     // Each stage is as wide as its knob is turned, so short ones can still be seen and held.
     let [attack, decay, release] = [Env::Attack, Env::Decay, Env::Release]
         .map(|stage| STAGE_WIDTH * view.patch().position(stage.of(index)));
-    let sustain = view.patch().part(Env::Sustain.of(index));
+    let sustain = view.patch().fraction(Env::Sustain.of(index));
     let ends = [0.0, attack, attack + decay, 1.0 - STAGE_WIDTH, 1.0 - STAGE_WIDTH + release];
     let at = |progress: f32| {
         let stage = (progress as usize).min(3);
-        let (part, fall) = (progress - stage as f32, (1.0 + stage as f32 - progress).powi(3));
+        let (fraction, fall) = (progress - stage as f32, (1.0 + stage as f32 - progress).powi(3));
         point(
             inner,
-            lerp(ends[stage], ends[stage + 1], part),
-            [part, lerp(sustain, 1.0, fall), sustain, sustain * fall][stage],
+            lerp(ends[stage], ends[stage + 1], fraction),
+            [fraction, lerp(sustain, 1.0, fall), sustain, sustain * fall][stage],
         )
     };
     ends[1..4].iter().for_each(|&x| view.upright(inner, x, theme::GRID));

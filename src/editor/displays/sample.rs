@@ -6,8 +6,9 @@ use crate::dsp::grain_window::Window;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::Playhead;
-use crate::patch::{Looping, Src};
+use crate::generator::Playhead;
+use crate::generator::sample::Looping;
+use crate::patch::{Granular, Sampler};
 
 /// Draws the sample of a source's `zone` with its name. Returns the part that it spans.
 fn waveform(view: &View, rect: Rect, source: usize, zone: usize) -> Rect {
@@ -73,23 +74,24 @@ fn veil(view: &View, rect: Rect, from: f32, to: f32) {
 
 pub fn sampler(view: &mut View, rect: Rect, source: usize, zone: usize) {
     let inner = waveform(view, rect, source, zone);
-    let [start, end, from, to] = [Src::Start, Src::End, Src::LoopStart, Src::LoopEnd]
-        .map(|parameter| view.patch().part(parameter.of(source)));
+    let [start, end, from, to] =
+        [Sampler::Start, Sampler::End, Sampler::LoopStart, Sampler::LoopEnd]
+            .map(|parameter| view.patch().fraction(parameter.of(source)));
     veil(view, inner, 0.0, start.min(end));
     veil(view, inner, start.max(end), 1.0);
     let mut marks = vec![
-        ("Start handle", Src::Start, start, 1.0, view.colour),
-        ("End handle", Src::End, end, 1.0, view.colour),
+        ("Start handle", Sampler::Start, start, 1.0, view.colour),
+        ("End handle", Sampler::End, end, 1.0, view.colour),
     ];
-    if view.patch().choice::<Looping>(Src::Loop.of(source)) != Looping::Off {
+    if view.patch().choice::<Looping>(Sampler::Loop.of(source)) != Looping::Off {
         view.ui.painter().rect_filled(
             span(inner, from, to),
             0.0,
             theme::FILTER.gamma_multiply(0.1),
         );
         marks.extend([
-            ("Loop start handle", Src::LoopStart, from, 0.0, theme::FILTER),
-            ("Loop end handle", Src::LoopEnd, to, 0.0, theme::FILTER),
+            ("Loop start handle", Sampler::LoopStart, from, 0.0, theme::FILTER),
+            ("Loop end handle", Sampler::LoopEnd, to, 0.0, theme::FILTER),
         ]);
     }
     for (name, parameter, x, y, colour) in marks {
@@ -127,15 +129,15 @@ pub fn sampler(view: &mut View, rect: Rect, source: usize, zone: usize) {
 
 pub fn cloud(view: &mut View, rect: Rect, source: usize, zone: usize) {
     let inner = waveform(view, rect, source, zone);
-    let [start, width] = [Src::GrainPosition, Src::GrainRegion]
-        .map(|parameter| view.patch().part(parameter.of(source)));
+    let [start, width] = [Granular::Position, Granular::Region]
+        .map(|parameter| view.patch().fraction(parameter.of(source)));
     // The region wraps round the sample's end.
     veil(view, inner, (start + width - 1.0).max(0.0), start);
     veil(view, inner, (start + width).min(1.0), 1.0);
     let end = if start + width > 1.0 { start + width - 1.0 } else { start + width };
     for (name, parameter, x, y) in [
-        ("Position handle", Src::GrainPosition, start, 1.0),
-        ("Region handle", Src::GrainRegion, end, 0.0),
+        ("Position handle", Granular::Position, start, 1.0),
+        ("Region handle", Granular::Region, end, 0.0),
     ] {
         view.upright(inner, x, view.colour);
         view.handle(point(inner, x, y), name, [Some((parameter.of(source), inner.width())), None]);
@@ -155,9 +157,9 @@ pub fn windows(view: &View, rect: Rect, source: usize) {
     let mut inner = view.well(rect);
     view.note(inner.cut_top(12.0), Align2::LEFT_TOP, "Grain windows");
     let window = Window::new(
-        [Src::GrainAttack, Src::GrainDecay].map(|fade| view.heard().part(fade.of(source))),
+        [Granular::Attack, Granular::Decay].map(|fade| view.heard().fraction(fade.of(source))),
     );
-    let interval = 1.0 - view.heard().part(Src::GrainOverlap.of(source));
+    let interval = 1.0 - view.heard().fraction(Granular::Overlap.of(source));
     let count = (1.0 / interval).ceil().clamp(2.0, 10.0) as u8 + 1;
     let total = 1.0 + interval * f32::from(count - 1);
     for grain in (0..count).rev() {

@@ -9,8 +9,9 @@ use crate::dsp::math::lerp;
 use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::source::TableRig;
-use crate::patch::{Generator, Readout, Src};
+use crate::generator::table::OscSwitches;
+use crate::generator::table::Readout;
+use crate::patch::{GeneratorKind, Src};
 
 /// Where in `samples` the latest `span` starts that begins with the fundamental rising through
 /// zero. Unlike a level trigger, that holds still for any wave.
@@ -32,12 +33,12 @@ pub fn show(view: &mut View, rect: Rect) {
     view.level(inner, 0.5, theme::GRID);
     [0.25, 0.5, 0.75].into_iter().for_each(|x| view.upright(inner, x, theme::GRID));
     let (source, rate) = (usize::from(!view.patch().is_on(Src::On.of(0))), view.live.rate());
-    let rig = TableRig::new(source, view.patch());
-    let is_sequence = view.patch().choice::<Generator>(Src::Engine.of(source)) == Generator::Table
-        && rig.readout == Readout::Multi
-        && !rig.keep_pitch;
+    let switches = OscSwitches::new(source, view.patch());
+    let is_sequence = view.patch().generator(source) == GeneratorKind::Table
+        && switches.readout == Readout::Multi
+        && !switches.keep_pitch;
     let period = (rate / view.live.snapshot.hz.max(1.0)
-        * if is_sequence { rig.cycles as f32 } else { 1.0 })
+        * if is_sequence { switches.cycles as f32 } else { 1.0 })
     .clamp(2.0, 5000.0);
     let span = period * (48.0 / period).ceil().max(2.0);
     let samples = &*view.live.history.make_contiguous();

@@ -8,13 +8,14 @@ use crate::editor::keyboard::key_name;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Body, Src};
+use crate::generator::string::Body;
+use crate::patch::Strings;
 
 /// The string at moments through half a cycle, swinging as widely as it sounds.
 pub fn wire(view: &mut View, rect: Rect, source: usize) {
     let mut inner = view.well(rect);
     view.note(inner.cut_top(12.0), Align2::LEFT_TOP, "String, with the bridge on the left");
-    let (inner, pick) = (inner.shrink(8.0), view.heard().part(Src::Pick.of(source)));
+    let (inner, pick) = (inner.shrink(8.0), view.heard().fraction(Strings::Pick.of(source)));
     let level =
         view.live.snapshot.playheads[source].iter().map(|playhead| playhead.level).reduce(f32::max);
     // A plucked string is the mean of its first shape running to the left and to the right.
@@ -42,9 +43,9 @@ pub fn wire(view: &mut View, rect: Rect, source: usize) {
     for x in [0.0, 1.0] {
         view.line(vec![point(inner, x, 0.38), point(inner, x, 0.62)], 4.0, theme::DIM);
     }
-    let id = Src::Pick.of(source);
+    let id = Strings::Pick.of(source);
     view.handle(
-        point(inner, view.patch().part(id), 0.5 + swing),
+        point(inner, view.patch().fraction(id), 0.5 + swing),
         "Pick handle",
         [Some((id, 0.01 * (id.spec().max - id.spec().min) as f32 * inner.width())), None],
     );
@@ -52,11 +53,9 @@ pub fn wire(view: &mut View, rect: Rect, source: usize) {
 
 pub fn body(view: &View, rect: Rect, source: usize) {
     let inner = frequency::spectrum(view, rect);
-    let body = view.patch().choice(Src::Body.of(source));
-    let resonances = view
-        .session
-        .content
-        .body(body)
+    let body: crate::generator::string::Body = view.patch().choice(Strings::Body.of(source));
+    let resonances = body
+        .registers(&view.session.content)
         .map(|registers| registers.nearest(hz_to_pitch(view.live.snapshot.hz.max(8.0).into())));
     frequency::response(view, inner, |hz| resonances.map_or(1.0, |resonances| resonances.gain(hz)));
     if body == Body::User {

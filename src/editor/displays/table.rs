@@ -7,8 +7,11 @@ use crate::dsp::math::lerp;
 use crate::editor::layout::{self, Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::source::{TableRig, scan_window};
-use crate::patch::{Dac, Jump, Mixer, Readout, Src};
+use crate::generator::table::Dac;
+use crate::generator::table::Jump;
+use crate::generator::table::Readout;
+use crate::generator::table::{OscSwitches, scan_window};
+use crate::patch::{Mixer, Osc};
 use crate::wavetable::Table;
 
 const MAX_STACKED: usize = 28;
@@ -16,15 +19,15 @@ const MAX_STACKED: usize = 28;
 const MAX_STACKED_POINTS: usize = 4000;
 
 /// The cycle at `position`: its outline, or its ROM's words.
-fn levels(table: &Table, rig: &TableRig, position: f32, from_rom: bool) -> Vec<f32> {
+fn levels(table: &Table, switches: &OscSwitches, position: f32, from_rom: bool) -> Vec<f32> {
     let (frame, mix) = table.locate(position);
-    let [first, second] = [frame, frame + 1].map(|frame| table.wave(frame, rig.wiring));
+    let [first, second] = [frame, frame + 1].map(|frame| table.wave(frame, switches.wiring));
     match from_rom {
         true => first
             .rom
             .iter()
             .zip(&second.rom)
-            .map(|(&a, &b)| lerp(quantise(a, rig.bits), quantise(b, rig.bits), mix))
+            .map(|(&a, &b)| lerp(quantise(a, switches.bits), quantise(b, switches.bits), mix))
             .collect(),
         false => first
             .outline
@@ -44,21 +47,22 @@ fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
 }
 
 /// Where the source stands when no note sounds.
-fn resting_position(view: &View, parameter: Src, source: usize) -> f32 {
-    (view.patch().part(parameter.of(source)) + view.patch().part(Mixer::Y)).clamp(0.0, 1.0)
+fn resting_position(view: &View, parameter: Osc, source: usize) -> f32 {
+    (view.patch().fraction(parameter.of(source)) + view.patch().fraction(Mixer::Y)).clamp(0.0, 1.0)
 }
 
 fn playing_position(view: &View, source: usize) -> f32 {
     view.live.snapshot.playheads[source]
         .first()
-        .map_or_else(|| resting_position(view, Src::Position, source), |playhead| playhead.position)
+        .map_or_else(|| resting_position(view, Osc::Position, source), |playhead| playhead.position)
 }
 
 pub fn stack(view: &mut View, rect: Rect, source: usize) {
     let inner = view.well(rect);
-    let rig = TableRig::new(source, view.patch());
+    let switches = OscSwitches::new(source, view.patch());
     let content = view.session.content.clone();
-    let (table, position) = (content.sources[source].table(rig.table), Src::Position.of(source));
+    let (table, position) =
+        (content.sources[source].table(switches.table), Osc::Position.of(source));
     let response = view.sense(
         rect,
         "Table",
@@ -76,7 +80,8 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         Rect::from_min_size(inner.left_bottom() - vec2(0.0, size.y) + depth * position, size)
     };
     let on_rail = |position: f32| place(position).right_center() + vec2(7.0, 0.0);
-    let frame_at = |position: f32| outline(place(position), &levels(table, &rig, position, false));
+    let frame_at =
+        |position: f32| outline(place(position), &levels(table, &switches, position, false));
     let count = table.frames().min(MAX_STACKED);
     let frames: Vec<_> = (0..count)
         .rev()
@@ -90,11 +95,12 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         view.line(points, 1.0, view.colour.gamma_multiply(strength));
     }
     view.line(vec![on_rail(0.0), on_rail(1.0)], 1.0, theme::RAISED);
-    if rig.readout == Readout::Swept || (rig.readout == Readout::Random && rig.jump != Jump::Level)
+    if switches.readout == Readout::Swept
+        || (switches.readout == Readout::Random && switches.jump != Jump::Level)
     {
         let window = scan_window(
-            resting_position(view, Src::Position, source),
-            view.patch().part(Src::ScanDepth.of(source)),
+            resting_position(view, Osc::Position, source),
+            view.patch().fraction(Osc::ScanDepth.of(source)),
         );
         view.line(
             vec![on_rail(window.from), on_rail(window.to)],
@@ -120,10 +126,14 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
 
 /// One cycle as the DAC puts it out.
 fn wave(view: &View, rect: Rect, source: usize, position: f32) {
-    let rig = TableRig::new(source, view.patch());
-    let stepped = rig.dac != Dac::Clean || rig.bits < 16;
-    let levels =
-        levels(view.session.content.sources[source].table(rig.table), &rig, position, stepped);
+    let switches = OscSwitches::new(source, view.patch());
+    let stepped = switches.dac != Dac::Clean || switches.bits < 16;
+    let levels = levels(
+        view.session.content.sources[source].table(switches.table),
+        &switches,
+        position,
+        stepped,
+    );
     let corners = |(word, level): (usize, &f32)| {
         [word, word + 1].map(|x| point(rect, x as f32 / levels.len() as f32, 0.5 + 0.5 * level))
     };
@@ -138,23 +148,25 @@ fn wave(view: &View, rect: Rect, source: usize, position: f32) {
 }
 
 pub fn cycle(view: &mut View, rect: Rect, source: usize) {
-    let (mut inner, rig) = (view.well(rect), TableRig::new(source, view.patch()));
+    let (mut inner, switches) = (view.well(rect), OscSwitches::new(source, view.patch()));
     let title = inner.cut_top(12.0);
-    if rig.readout != Readout::Multi && (rig.readout, rig.jump) != (Readout::Random, Jump::Level) {
+    if switches.readout != Readout::Multi
+        && (switches.readout, switches.jump) != (Readout::Random, Jump::Level)
+    {
         view.note(title, Align2::LEFT_TOP, "Cycle");
         return wave(view, inner.shrink(4.0), source, playing_position(view, source));
     }
     view.note(
         title,
         Align2::LEFT_TOP,
-        if rig.readout == Readout::Multi {
+        if switches.readout == Readout::Multi {
             "Sequence: one step each cycle"
         } else {
             "Steps, picked by the scan LFO's level"
         },
     );
     for (mut column, step) in
-        layout::columns(inner, 2.0, &vec![1.0; rig.cycles]).into_iter().zip(Src::STEPS)
+        layout::columns(inner, 2.0, &vec![1.0; switches.cycles]).into_iter().zip(Osc::STEPS)
     {
         view.fill(column.cut_bottom(20.0).expand(1.0), theme::RAISED);
         view.slider(

@@ -2,26 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use egui::{Align2, Key, PointerButton, Rect};
 
-use super::{Listing, Purpose};
+use crate::editor::file_chooser::{Dialog, Purpose};
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::formats::file;
-
-pub struct Dialog {
-    pub purpose: Purpose,
-    pub folder: PathBuf,
-    /// The folder as it is being typed, and the file's name.
-    pub typed: String,
-    pub name: String,
-    pub all_files: bool,
-    pub listing: Result<Listing>,
-    /// Whether the next press replaces an existing file.
-    pub warned: bool,
-}
 
 pub enum Action {
     Visit(PathBuf),

@@ -10,12 +10,12 @@ use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::source::TableRig;
-use crate::patch::{Generator, Master, Src, Tuning};
+use crate::generator::table::{OscSwitches, wave_card};
+use crate::patch::{GeneratorKind, Master, Osc, Src, Tuning};
 use crate::sound::Assets;
 
-/// What a trace depends on: the source, its rig, its frame and the drawings.
-type Subject = (usize, TableRig, usize, usize);
+/// What a trace depends on: the source, its switches, its frame and the drawings.
+type Subject = (usize, OscSwitches, usize, usize);
 
 #[derive(Default)]
 pub struct Analyser {
@@ -33,11 +33,11 @@ fn colour_of(kind: SignalKind) -> Color32 {
 
 impl Analyser {
     fn trace(&mut self, view: &View, source: usize) -> Arc<Trace> {
-        let (session, rig) = (&*view.session, TableRig::new(source, view.patch()));
+        let (session, switches) = (&*view.session, OscSwitches::new(source, view.patch()));
         let frame = session.content.sources[source]
-            .table(rig.table)
-            .nearest_frame(view.patch().part(Src::Position.of(source)));
-        let subject = (source, rig, frame, Arc::as_ptr(&session.assets) as usize);
+            .table(switches.table)
+            .nearest_frame(view.patch().fraction(Osc::Position.of(source)));
+        let subject = (source, switches, frame, Arc::as_ptr(&session.assets) as usize);
         self.known.take_if(|known| known.0 != subject);
         self.known
             .get_or_insert_with(|| {
@@ -62,8 +62,8 @@ impl Analyser {
             None,
             |view, _, body| {
                 let [top, bottom] = body.rows([1.0; 2]);
-                view.strip(top, &[("", source::wave_group(view.patch(), source, true).1)]);
-                view.row(bottom, [Src::Dac, Src::Bits].map(|parameter| parameter.of(source)));
+                view.strip(top, &[("", wave_card(view.patch(), source, true).1)]);
+                view.row(bottom, [Osc::Dac, Osc::Bits].map(|parameter| parameter.of(source)));
             },
         );
         view.panel(side, "Tuning", theme::MIXER, None, |view, _, body| tuning::show(view, body));
@@ -75,7 +75,7 @@ impl Analyser {
             view.patch()[Master::A4]
         };
         let status = match view.patch().choice(Src::Engine.of(source)) {
-            Generator::Table => format!(
+            GeneratorKind::Table => format!(
                 "{}: the clock runs at {} × {hz:.1} Hz = {:.2} kHz",
                 trace.title,
                 trace.periods(),

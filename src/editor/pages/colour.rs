@@ -2,11 +2,11 @@
 
 use egui::{Align2, Color32, Rect};
 
+use crate::content::{colour_modulators, hsl};
 use crate::editor::camera::{self, Camera};
 use crate::editor::layout::{self, Cut};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::engine::content::{colour_modulators, hsl};
 use crate::sound::Destination;
 
 pub fn show(view: &mut View, mut bar: Rect, mut body: Rect, camera: &mut Camera) {

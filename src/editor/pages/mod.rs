@@ -94,8 +94,3 @@ impl Pages {
         }
     }
 }
-
-/// The items whose condition holds.
-fn when<T, const N: usize>(items: [(bool, T); N]) -> Vec<T> {
-    items.into_iter().filter(|item| item.0).map(|item| item.1).collect()
-}

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect};
 
-use super::{colour, when};
+use super::colour;
 use crate::editor::camera::Camera;
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::modulators;
@@ -10,6 +10,7 @@ use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::parameter::card::when;
 use crate::patch::{Division, Env, Lfo, Master, Slot};
 
 pub fn show(view: &mut View, rect: Rect, camera: &mut Camera) {

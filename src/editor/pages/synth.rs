@@ -2,13 +2,14 @@
 
 use egui::{Align2, Rect, Sense};
 
-use super::{Chosen, source, when};
+use super::{Chosen, source};
 use crate::dsp::lane_filter::Model;
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::{frequency, modulators, scope};
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::parameter::card::when;
 use crate::patch::{Env, Filter, Id, Master, Mixer, Src, VoiceMode};
 
 pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen) {

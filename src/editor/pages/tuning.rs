@@ -2,7 +2,6 @@
 
 use egui::{Align2, Rect, vec2};
 
-use super::when;
 use crate::circuit::top_octave;
 use crate::dsp::math::hz_to_pitch;
 use crate::editor::controls::STRIP_HEIGHT;
@@ -11,6 +10,7 @@ use crate::editor::layout::{self, Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::engine::{TuningMaster, key_pitch};
+use crate::parameter::card::when;
 use crate::patch::{Master, Tuning};
 use crate::sound::{self, Destination};
 

@@ -348,7 +348,7 @@ fn an_idle_editor_does_not_repaint_and_a_closed_one_costs_the_engine_nothing() {
     bench.strike(60);
     bench.play(0.2);
     assert!(bench.ui.ctx.has_requested_repaint());
-    bench.send(crate::engine::Event::Panic);
+    bench.send(crate::performance::Event::Panic);
     bench.play(5.0);
     assert!(!bench.ui.ctx.has_requested_repaint() && !bench.engine_reports());
     bench.ui.state_mut().close();

@@ -196,7 +196,7 @@ fn the_camera_is_followed_and_its_last_colour_is_saved() {
         bench.strike(60);
         bench.play(0.1);
         let size = bench.ui.state().live.snapshot.live.as_ref().unwrap()
-            [crate::patch::Src::GrainSize.of(0)];
+            [crate::patch::Granular::Size.of(0)];
         assert!((size / (8.0 * 5000f32.powf(0.45 * hue)) - 1.0).abs() < 0.01, "{size}");
     }
     let saved = |bench: &Bench| bench.store.save_state();

@@ -14,7 +14,6 @@ use egui_kittest::kittest::Queryable;
 use super::layout::DEFAULT_SIZE;
 use super::pages::Page;
 use super::{Editor, theme};
-use crate::engine;
 use crate::instance::{self, Buffers, Gesture, Processor, Store, lock};
 use crate::patch::Id;
 use crate::sound::library::Library;
@@ -125,12 +124,16 @@ impl Bench {
         (0..(seconds * 30.0).ceil() as usize).flat_map(turn).collect()
     }
 
-    fn send(&mut self, event: engine::Event) {
+    fn send(&mut self, event: crate::performance::Event) {
         self.processor.process(&mut Buffers::flush(), |block| block.handle(event));
     }
 
     fn strike(&mut self, key: u8) {
-        self.send(engine::Event::NoteOn(engine::Note { key, velocity: 1.0, ..Default::default() }));
+        self.send(crate::performance::Event::NoteOn(crate::performance::Note {
+            key,
+            velocity: 1.0,
+            ..Default::default()
+        }));
     }
 
     /// Whether the engine has news for the editor after playing on.

@@ -4,26 +4,35 @@ mod pool;
 
 pub use pool::Pool;
 
-use super::blend::{Blend, Workbench};
-use super::channels::Expressions;
-use super::hits::Hits;
-use super::layer::{Setting, Shared};
-use super::modulation::{Inputs, Modulators, adsr};
-use super::source::Cue;
+use super::modulation::{Inputs, Matrix, Modulators, adsr};
+use super::sources::{Buffers, Sources};
+use super::topology::Topology;
 use super::tuning::key_pitch;
-use super::{Expression, Note};
 use crate::dsp::envelope::Envelope;
 use crate::dsp::lane_filter::{Controls, Memory};
 use crate::dsp::math::{Memo, balance, lerp, pitch_to_hz};
 use crate::dsp::mix::Amplifier;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, random};
+use crate::generator::{Block, Context};
 use crate::patch::{Filter, Master, Modulator, Patch, Src};
+use crate::performance::{Channels, Clocks, Expression, Expressions, Hits, Note};
 
 /// Puts the peak of one full-velocity note near -18 dBFS.
 pub const HEADROOM: f32 = 0.12;
 /// The ladder's input gain at full drive, in octaves.
 const MAX_DRIVE_LOG2: f32 = 5.0;
+
+/// The parts of the engine that voices read.
+pub struct Shared<'a> {
+    /// The smoothed patch, before modulation.
+    pub base: &'a Patch,
+    pub matrix: &'a Matrix,
+    pub clocks: &'a Clocks,
+    pub channels: &'a Channels,
+    /// Whether `base` is as it was in the last block.
+    pub still: bool,
+}
 
 #[derive(Clone, Default)]
 pub struct Voice {
@@ -79,8 +88,8 @@ pub struct Voice {
 
 /// The bulky parts of a voice. They lie apart from it, so that starting a note or searching the
 /// pool touches little memory.
-pub struct Annex<'a> {
-    pub blend: &'a mut Blend,
+pub struct VoiceMemory<'a> {
+    pub sources: &'a mut Sources,
     /// A block of each channel.
     pub rows: &'a mut [f32],
     /// A delay line for each source.
@@ -103,7 +112,7 @@ impl Voice {
         }
     }
 
-    /// Whether it has yet to render its first block. Until then its annex holds an older note's.
+    /// Whether it has yet to render its first block. Until then its memory holds an older note's.
     pub fn is_new(&self) -> bool {
         self.new
     }
@@ -153,15 +162,16 @@ impl Voice {
         self.modulators.envelopes.iter_mut().for_each(Envelope::release);
     }
 
-    /// Updates the controls and renders the sources into the annex's rows.
+    /// Updates the controls and renders the sources into the memory's rows.
     #[inline(always)]
     pub fn render(
         &mut self,
-        setting: &Setting,
+        context: &Context,
+        topology: &Topology,
         shared: &Shared,
         live: &mut Patch,
-        bench: &mut Workbench,
-        Annex { blend, rows, lines }: Annex,
+        buffers: &mut Buffers,
+        VoiceMemory { sources, rows, lines }: VoiceMemory,
     ) {
         let first = std::mem::take(&mut self.unsettled);
         let samples = (BLOCK - self.at) as i32 as f32;
@@ -172,13 +182,13 @@ impl Voice {
             && !first
             && target == self.expressions
             && self.glide.1 == 0.0
-            && !(setting.rig.leaves_dynamics && self.released)
+            && !(topology.leaves_dynamics && self.released)
             && self.modulators.leave_patch_alone(shared.matrix);
         // Most of the time nothing moves, and most of the work of the controls can be saved.
         let still = std::mem::replace(&mut self.unmoved, unmoved) && unmoved;
         if !still {
             self.expressions
-                .approach(&target, if self.new { 1.0 } else { setting.expression_step });
+                .approach(&target, if self.new { 1.0 } else { context.expression_step });
         }
         let inputs = Inputs {
             matrix: shared.matrix,
@@ -186,26 +196,24 @@ impl Voice {
             base: shared.base,
             expressions: &self.expressions,
             amp: &self.amp,
-            machine: setting.machine,
+            machine: context.machine,
         };
         if still {
             self.modulators.pass_time(samples, &inputs);
         } else {
             if std::mem::take(&mut self.new) {
-                blend.clear();
+                sources.clear();
                 self.modulators.advance(0.0, &inputs, live);
             }
             self.modulators.advance(samples, &inputs, live);
-            self.follow(live, setting, samples, first);
+            self.follow(live, context, topology, samples, first);
         }
-        if setting.rig.filter.is_some() && !(still && live[Filter::Envelope] == 0.0) {
-            self.aim_filter(live, setting.sample_seconds as f32, first);
+        if topology.filter.is_some() && !(still && live[Filter::Envelope] == 0.0) {
+            self.aim_filter(live, context.sample_seconds as f32, first);
         }
-        let cue = Cue {
-            setting,
+        let block = Block {
+            context,
             patch: live,
-            clocks: shared.clocks,
-            channels: shared.channels,
             note: &self.note,
             hits: &self.hits,
             dynamics: self.dynamics,
@@ -215,18 +223,25 @@ impl Voice {
             released: self.amp.is_released(),
             still,
         };
-        blend.render(&cue, self.hz, bench, rows, lines);
-        self.spent = blend.is_spent(setting.rig);
-        self.rings_on = self.leaves_dynamics && blend.rings_on(setting.rig);
+        sources.render(&block, topology, self.hz, buffers, rows, lines);
+        self.spent = sources.is_spent(topology);
+        self.rings_on = self.leaves_dynamics && sources.rings_on(topology);
         self.modulators.withdraw(shared.base, live);
     }
 
     /// Aims the amplifier and the pitch at what `patch` asks for.
-    fn follow(&mut self, patch: &Patch, setting: &Setting, samples: f32, first: bool) {
-        self.amp.set(adsr(patch, 0, setting.machine), first);
+    fn follow(
+        &mut self,
+        patch: &Patch,
+        context: &Context,
+        topology: &Topology,
+        samples: f32,
+        first: bool,
+    ) {
+        self.amp.set(adsr(patch, 0, context.machine), first);
         let velocity =
-            lerp(1.0, self.note.velocity * self.note.velocity, patch.part(Master::Velocity));
-        self.leaves_dynamics = setting.rig.leaves_dynamics;
+            lerp(1.0, self.note.velocity * self.note.velocity, patch.fraction(Master::Velocity));
+        self.leaves_dynamics = topology.leaves_dynamics;
         let (velocity, dynamics) = match self.leaves_dynamics {
             true => (1.0, velocity * self.amp.release_gain(samples)),
             false => (velocity, 1.0),
@@ -239,36 +254,36 @@ impl Voice {
         for (ramp, side) in self.gains.iter_mut().zip(balance(self.expressions[Expression::Pan])) {
             ramp.aim(gain * side, first);
         }
-        self.pitch = self.pitch(patch, setting, samples, first);
+        self.pitch = self.pitch(patch, context, samples, first);
         for index in 0..2 {
             self.hz[index] =
-                if setting.rig.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
+                if topology.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
         }
     }
 
     /// The pitch at the end of this block.
     #[inline(always)]
-    fn pitch(&mut self, patch: &Patch, setting: &Setting, samples: f32, first: bool) -> f32 {
+    fn pitch(&mut self, patch: &Patch, context: &Context, samples: f32, first: bool) -> f32 {
         if first {
             self.key_pitch = Memo::default();
         }
         if self.glide.1 > 0.0 {
             self.glide.1 = (self.glide.1
-                - samples / setting.machine.samples(patch[Master::Glide]).max(1.0))
+                - samples / context.machine.samples(patch[Master::Glide]).max(1.0))
             .max(0.0);
         }
         let tuning =
             (self.note.key, [patch[Master::Tuning], patch[Master::A4], patch[Master::Clock]]);
         let key = (self.retuned)
             .or_else(|| {
-                self.key_pitch.get(tuning, |(key, _)| key_pitch(key, patch, setting.content))
+                self.key_pitch.get(tuning, |(key, _)| key_pitch(key, patch, context.content))
             })
             .unwrap_or(self.note.key.into());
         key + self.note.detune
             + self.glide_offset()
             + self.expressions[Expression::Bend]
             + patch[Master::Transpose]
-            + patch.part(Master::Fine)
+            + patch.fraction(Master::Fine)
     }
 
     #[inline(always)]
@@ -278,7 +293,7 @@ impl Voice {
         }
         let shift = 12.0 * patch[Src::Octave.of(source)]
             + patch[Src::Semi.of(source)]
-            + patch.part(Src::Fine.of(source));
+            + patch.fraction(Src::Fine.of(source));
         self.source_hz[source]
             .get(self.pitch + shift, |pitch| pitch_to_hz(pitch).clamp(0.01, 200_000.0))
     }
@@ -286,15 +301,15 @@ impl Voice {
     #[inline(always)]
     fn aim_filter(&mut self, patch: &Patch, sample_seconds: f32, first: bool) {
         let envelope = self.modulators.values[Modulator::Envelope2 as usize];
-        let semitones = (self.pitch - 60.0) * patch.part(Filter::KeyTracking)
+        let semitones = (self.pitch - 60.0) * patch.fraction(Filter::KeyTracking)
             + envelope * patch[Filter::Envelope];
         let scale = self.cutoff_scale.get(semitones, |semitones| (semitones * (1.0 / 12.0)).exp2());
         self.filter
             .cutoff
             .aim((patch[Filter::Cutoff] * scale).clamp(10.0, 22_000.0) * sample_seconds, first);
-        self.filter.resonance.aim(patch.part(Filter::Resonance), first);
+        self.filter.resonance.aim(patch.fraction(Filter::Resonance), first);
         self.filter.drive.aim(
-            self.drive.get(patch.part(Filter::Drive), |drive| (MAX_DRIVE_LOG2 * drive).exp2()),
+            self.drive.get(patch.fraction(Filter::Drive), |drive| (MAX_DRIVE_LOG2 * drive).exp2()),
             first,
         );
     }

@@ -3,11 +3,10 @@
 use arrayvec::ArrayVec;
 
 use super::Voice;
-use crate::dsp::BLOCK;
-use crate::engine::channels::Expressions;
-use crate::engine::{Machine, Note};
+use crate::dsp::{BLOCK, Machine};
+use crate::performance::{Expressions, Note};
 
-/// The time in which a stolen voice fades out, and one rig fades into the next.
+/// The time in which a stolen voice fades out, and one topology fades into the next.
 const FADE_MS: f32 = 5.0;
 /// A note shorter than this is a trigger from a drum pad or a sequencer. It is held through its
 /// attack, for a time between the other two.
@@ -16,7 +15,7 @@ const TRIGGER_MS: [f32; 3] = [1.0, 5.0, 50.0];
 type Slots = ArrayVec<u8, { Pool::SLOTS }>;
 
 pub struct Pool {
-    /// A voice keeps its slot, which also names its annex. Empty slots hold old voices.
+    /// A voice keeps its slot, which also names its memory. Empty slots hold old voices.
     slots: Vec<Voice>,
     /// The slots in use, oldest note first.
     active: Slots,

@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 
 pub use opcodes::Meaning;
 
-use crate::engine::content::{Controls, ZoneMap};
+use crate::content::{Controls, ZoneMap};
 use opcodes::Opcodes;
 use scanner::{Include, Scanner, Token};
 

@@ -1,6 +1,6 @@
 //! The spellings of SFZ's opcodes and values.
 
-use crate::engine::content::Amount::{self, *};
+use crate::content::Amount::{self, *};
 
 /// The opcodes that controllers can move.
 pub const AMOUNTS: [(&str, Amount); 19] = [

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::names::{self, AMOUNTS};
-use crate::dsp::math::lerp;
-use crate::engine::content::{
+use crate::content::{
     Amount, BIPOLAR_CURVE, Choking, Condition, Crossfade, Curve, Direction, KEY, RANDOM, Region,
     RegionFilter, Response, Route, Trigger, VELOCITY,
 };
+use crate::dsp::math::lerp;
 
 /// How long a choked region takes to stop, unless it says otherwise.
 const CHOKE_SECONDS: f32 = 0.006;

@@ -3,9 +3,9 @@
 use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 
-use crate::engine::{Event, Expression, Note, Selector, Transport};
 use crate::instance::Gesture;
 use crate::patch::Id;
+use crate::performance::{Event, Expression, Note, Selector, Transport};
 use crate::plugin::parameters::{self, numbered};
 
 pub fn value_of(id: Id, position: f32) -> f64 {
@@ -48,8 +48,8 @@ pub fn transport(event: &clap_event_transport) -> Transport {
 
 /// A negative number matches any note, and one that is too large none.
 fn selector(channel: i16, key: i16, id: i32) -> Selector {
-    let part = |number: i16| (number >= 0).then_some(number.min(255) as u8);
-    Selector { channel: part(channel), key: part(key), id: (id >= 0).then_some(id) }
+    let given = |number: i16| (number >= 0).then_some(number.min(255) as u8);
+    Selector { channel: given(channel), key: given(key), id: (id >= 0).then_some(id) }
 }
 
 fn note(event: clap_event_note) -> Option<Event> {

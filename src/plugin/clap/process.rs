@@ -12,9 +12,10 @@ use clap_sys::process::*;
 
 use super::events::{self, Incoming, Outgoing};
 use super::plugin::{Audio, Plugin, with};
-use crate::engine::{Engine, Transport, voice_limit};
+use crate::engine::{Engine, voice_limit};
 use crate::instance::{Block, Buffers, Bus};
 use crate::patch::{Master, Patch};
+use crate::performance::Transport;
 use crate::plugin::{answer, wait_for};
 
 pub static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };

@@ -3,7 +3,7 @@
 use clap_sys::ext::remote_controls::{clap_plugin_remote_controls, clap_remote_controls_page};
 use clap_sys::plugin::clap_plugin;
 
-use crate::patch::{Delay, Env, Filter, Flanger, Id, Macro, Master, Mixer, Reverb, Src};
+use crate::patch::{Delay, Env, Filter, Flanger, Id, Macro, Master, Mixer, Osc, Reverb, Src};
 use crate::plugin::text::utf8;
 use crate::plugin::{NAME, answer, parameters};
 
@@ -13,16 +13,15 @@ pub static PAGES: clap_plugin_remote_controls =
 fn pages() -> [(&'static str, [Id; 8]); 6] {
     let source = |index: usize| {
         [
-            Src::Position,
-            Src::Shape,
-            Src::PmOther,
-            Src::Detune,
-            Src::Semi,
-            Src::Fine,
-            Src::Pan,
-            Src::Level,
+            Osc::Position.of(index),
+            Src::Shape.of(index),
+            Src::PmOther.of(index),
+            Osc::Detune.of(index),
+            Src::Semi.of(index),
+            Src::Fine.of(index),
+            Src::Pan.of(index),
+            Src::Level.of(index),
         ]
-        .map(|parameter| parameter.of(index))
     };
     let pair = |first: [Id; 4], second: [Id; 4]| {
         std::array::from_fn(|knob| if knob < 4 { first[knob] } else { second[knob - 4] })

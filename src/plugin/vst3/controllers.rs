@@ -3,8 +3,8 @@
 
 use vst3::Steinberg::Vst::ParamID;
 
-use crate::engine::Event;
 use crate::instance::Received;
+use crate::performance::Event;
 
 const NULL: [u8; 2] = [127; 2];
 const BEND_RANGE: [u8; 2] = [0; 2];

@@ -4,7 +4,7 @@ use vst3::Steinberg::Vst::NoteExpressionTypeInfo_::NoteExpressionTypeFlags_::kIs
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use crate::engine::{Event, Expression, Selector};
+use crate::performance::{Event, Expression, Selector};
 use crate::plugin::text::utf16;
 
 pub struct Kind {

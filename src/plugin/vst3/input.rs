@@ -10,9 +10,9 @@ use vst3::Steinberg::kResultOk;
 
 use super::controllers::Controller;
 use super::expressions;
-use crate::engine::{Event, Expression, Note, Selector};
 use crate::instance::Received;
 use crate::patch::Id;
+use crate::performance::{Event, Expression, Note, Selector};
 use crate::plugin::parameters::numbered;
 
 /// More than this in one block take several passes over the host's lists.
@@ -53,8 +53,8 @@ pub struct Lists<'a> {
 }
 
 fn selector(channel: i16, key: i16, id: i32) -> Selector {
-    let part = |number: i16| (number >= 0).then_some(number.min(255) as u8);
-    Selector { channel: part(channel), key: part(key), id: (id != -1).then_some(id) }
+    let given = |number: i16| (number >= 0).then_some(number.min(255) as u8);
+    Selector { channel: given(channel), key: given(key), id: (id != -1).then_some(id) }
 }
 
 fn legacy(message: Vst::LegacyMIDICCOutEvent) -> Option<Incoming> {

@@ -10,8 +10,9 @@ use vst3::Steinberg::*;
 use super::component::{INPUT, OUTPUT};
 use super::input::{Incoming, Lists};
 use super::plugin::{Audio, Plugin, reply, verdict};
-use crate::engine::{SAMPLE_RATES, Transport};
+use crate::engine::SAMPLE_RATES;
 use crate::instance::{Buffers, Bus};
+use crate::performance::Transport;
 use crate::plugin::parameters;
 
 const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as _;

@@ -1,23 +1,22 @@
 //! The panel of source A or B.
 
-mod groups;
+mod cards;
 
 use egui::{Align2, Popup, Rect, Sense};
 
-pub use groups::wave_group;
-
-use crate::editor::displays::{drawing, sample, string, table, zones};
-use crate::editor::files::Purpose;
+use crate::editor::displays::{drawing, sample, scope, string, table, zones};
+use crate::editor::file_chooser::Purpose;
 use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::formats::frames::Frames;
-use crate::patch::Src::{Engine, Mode, On, OwnDynamics, Root, Table};
-use crate::patch::{Generator, Readout};
+use crate::generator::Display;
+use crate::generator::table::Readout;
+use crate::patch::Osc::{Mode, Table};
+use crate::patch::Src::{Engine, On};
 use crate::sound::Destination;
 use crate::wavetable::bank::{Origin, TABLES};
-use groups::{common_groups, own_groups};
 
 pub const ROW_HEIGHT: f32 = 88.0;
 
@@ -48,20 +47,15 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
     let source = *source;
     view.within("Source", colour(view, source), |view| {
         view.segments(bar.cut_left(216.0), Engine.of(source));
-        let generator = view.patch().choice(Engine.of(source));
-        let zones = &view.session.assets.sources[source].zones;
-        let needs_root = zones.is_empty() || zones.iter().any(|zone| zone.area.root.is_none());
-        let unused = [(!needs_root, Root), (zones.instrument().is_none(), OwnDynamics)];
-        let is_unused = |id| unused.iter().any(|&(is, parameter)| is && id == parameter.of(source));
-        for groups in [common_groups, own_groups] {
-            let mut groups = groups(view.patch(), source, generator);
-            groups.iter_mut().for_each(|group| group.1.retain(|&id| !is_unused(id)));
-            view.strip(body.cut_bottom(ROW_HEIGHT), &groups);
-        }
-        match generator {
-            Generator::Table => table_views(view, bar, body, source),
-            Generator::Sample | Generator::Grain => sample_views(view, bar, body, source, zone),
-            Generator::String => string_views(view, bar, body, source),
+        let generator = view.patch().generator(source).descriptor();
+        let own = (generator.controls)(view.patch(), source, &view.session.content.sources[source]);
+        view.strip(body.cut_bottom(ROW_HEIGHT), &cards::common(view.patch(), source));
+        view.strip(body.cut_bottom(ROW_HEIGHT), &own);
+        match generator.display {
+            Display::Table => table_views(view, bar, body, source),
+            Display::Zones | Display::Grains => sample_views(view, bar, body, source, zone),
+            Display::String => string_views(view, bar, body, source),
+            Display::Output => scope::show(view, body),
         }
     });
 }
@@ -187,7 +181,7 @@ fn sample_views(view: &mut View, mut bar: Rect, body: Rect, source: usize, zone:
     }
     zones::follow(view, source, zone);
     let [left, right] = body.columns([2.1, 1.0]);
-    if view.patch().choice::<Generator>(Engine.of(source)) == Generator::Sample {
+    if view.patch().generator(source).descriptor().display == Display::Zones {
         zones::show(view, right, source, zone);
         sample::sampler(view, left, source, *zone);
     } else {

@@ -1,0 +1,138 @@
+//! The flanger and chorus: copies whose short delay keeps changing.
+
+use super::interface::{Context, Display, Effect, Panel, TAIL_DECAY};
+use crate::dsp::Machine;
+use crate::dsp::delay_line::DelayLine;
+use crate::dsp::lfo::Shape;
+use crate::dsp::math::{approach, flush, lerp, smoothstep};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::{BLOCK, Frame};
+use crate::parameter::Id;
+use crate::parameter::Patch;
+use crate::parameter::declare::choice;
+use crate::parameter::declare::group;
+
+choice!(FlangerMode { Flanger = "flanger" "Flanger", Chorus = "chorus" "Chorus" });
+
+group!(Flanger, once ("flanger_", "Flanger"), {
+    On = switch("on", "On", false, "Mixes in a copy whose short delay keeps changing."),
+    Mode = choice("mode", "Mode", FlangerMode::Flanger, "A flanger sweeps one copy. A chorus has three on each side, further behind."),
+    Mix = percent("mix", "Mix", 50.0, "From dry to only the delayed copy, which is a vibrato."),
+    Delay = log("delay", "Delay", [0.1, LONGEST_MS.into(), 4.0], Unit::Ms, "The longest delay of the sweep."),
+    Depth = percent("depth", "Depth", 70.0, "How much of the delay is swept."),
+    Rate = cubic("rate", "Rate", [0.0, 10.0, 0.3], Unit::Hz, "The speed of the sweep."),
+    Feedback = linear("feedback", "Feedback", [-95.0, 95.0, 0.0], Unit::Percent, "Feeds the copy back for sharper resonances."),
+});
+
+/// How much further behind each of the chorus's copies is.
+const CHORUS_MS: [f32; 3] = [7.0, 12.0, 17.0];
+const LONGEST_MS: f32 = 30.0;
+const MODE_FADE_MS: f32 = 20.0;
+/// A sudden change of delay would be heard as a chirp.
+const GLIDE_MS: f32 = 40.0;
+
+pub struct Processor {
+    lines: [DelayLine; 2],
+    cycles: f64,
+    /// The longest delay, and how far the sweep shortens it.
+    span_ms: [f32; 2],
+    /// For each side, in samples: the flanger's copy, then the chorus's.
+    delays: [[Ramp; 4]; 2],
+    /// From 0 for the flanger to 1 for the chorus.
+    chorus: Ramp,
+    mix: Ramp,
+    feedback: Ramp,
+}
+
+impl Effect for Processor {
+    fn panel(_: &Patch) -> Option<Panel> {
+        Some(Panel {
+            title: "Flanger",
+            power: Some(Flanger::On.into()),
+            mode: Some(Flanger::Mode.into()),
+            cards: vec![(
+                "",
+                [Flanger::Delay, Flanger::Depth, Flanger::Rate, Flanger::Feedback, Flanger::Mix]
+                    .map(Id::from)
+                    .into(),
+            )],
+            display: Display::Comb,
+        })
+    }
+
+    fn new(machine: Machine) -> Self {
+        let longest = machine.samples(LONGEST_MS + CHORUS_MS[2]);
+        let (delays, chorus, mix, feedback) = Default::default();
+        Self {
+            lines: [DelayLine::new(longest), DelayLine::new(longest)],
+            cycles: 0.0,
+            span_ms: [0.0; 2],
+            delays,
+            chorus,
+            mix,
+            feedback,
+        }
+    }
+
+    fn is_wanted(patch: &Patch) -> bool {
+        patch.is_on(Flanger::On)
+    }
+
+    fn set_controls(&mut self, &Context { patch, machine, .. }: &Context, first: bool) {
+        if first {
+            self.lines.iter_mut().for_each(DelayLine::clear);
+            self.cycles = 0.0;
+        }
+        self.cycles += f64::from(patch[Flanger::Rate] * BLOCK as f32 / machine.rate);
+        let glide = if first { 1.0 } else { approach(BLOCK as f32, machine.samples(GLIDE_MS)) };
+        for (now, target) in self
+            .span_ms
+            .iter_mut()
+            .zip([patch[Flanger::Delay], patch[Flanger::Delay] * patch.fraction(Flanger::Depth)])
+        {
+            *now = flush(target + (*now - target) * (1.0 - glide));
+        }
+        for (side, delays) in self.delays.iter_mut().enumerate() {
+            for (copy, delay) in delays.iter_mut().enumerate() {
+                // The sweep starts at its longest. The chorus's six copies are evenly out of step.
+                let lead = if copy == 0 { 0.0 } else { (2 * copy + side) as f64 / 6.0 };
+                let sweep = 0.5 - 0.5 * Shape::Sine.at(self.cycles + 0.25 + lead, 0);
+                let behind = copy.checked_sub(1).map_or(0.0, |copy| CHORUS_MS[copy]);
+                delay.aim(
+                    machine.samples(behind + self.span_ms[0] - self.span_ms[1] * sweep).max(2.0),
+                    first,
+                );
+            }
+        }
+        let chorus = f32::from(patch.choice::<FlangerMode>(Flanger::Mode) == FlangerMode::Chorus);
+        let step = BLOCK as f32 / machine.samples(MODE_FADE_MS);
+        self.chorus.aim(
+            if first { chorus } else { chorus.clamp(self.chorus.to - step, self.chorus.to + step) },
+            first,
+        );
+        self.mix.aim(patch.fraction(Flanger::Mix), first);
+        self.feedback.aim(patch.fraction(Flanger::Feedback), first);
+    }
+
+    fn process(&mut self, start: usize, frames: &mut [Frame]) {
+        for (index, frame) in (start..).zip(frames) {
+            let chorus = smoothstep(self.chorus.sample(index));
+            let mix = self.mix.sample(index);
+            let feedback = self.feedback.sample(index);
+            for ((sample, line), delays) in frame.iter_mut().zip(&mut self.lines).zip(&self.delays)
+            {
+                let copy = |copy: usize| line.read(f64::from(delays[copy].sample(index) - 1.0));
+                let single = if chorus < 1.0 { copy(0) } else { 0.0 };
+                let three = if chorus > 0.0 { copy(1) + copy(2) + copy(3) } else { 0.0 };
+                // The three are out of phase and so add by power, but the loop must allow for the worst.
+                line.push(flush(*sample + feedback * lerp(single, three * (1.0 / 3.0), chorus)));
+                *sample = lerp(*sample, lerp(single, three * 3f32.sqrt().recip(), chorus), mix);
+            }
+        }
+    }
+
+    fn tail(&Context { patch, machine, .. }: &Context) -> f32 {
+        machine.samples(patch[Flanger::Delay] + CHORUS_MS[2])
+            * (1.0 - TAIL_DECAY / patch.fraction(Flanger::Feedback).abs().ln())
+    }
+}

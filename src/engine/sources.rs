@@ -1,0 +1,355 @@
+//! A voice's sources, and how they meet: phase, ring and amplitude modulation, shapers, noise and levels.
+
+use std::f32::consts::TAU;
+
+use super::noise::Noise;
+use super::topology::Topology;
+use crate::dsp::halfband::Resampler;
+use crate::dsp::math::balance;
+use crate::dsp::ramp::Ramp;
+use crate::dsp::simd::{prefetch, prefetch_start};
+use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
+use crate::generator::{
+    self, AnyGenerator, Block, Memory, Output, Scratch, SourceTopology, Switches,
+};
+use crate::patch::{Mixer, Shaper, Src};
+
+type Source<'a> = generator::Source<'a, Switches>;
+type Row = [f32; MAX_BLOCK];
+
+/// Memory that any voice may use while it renders.
+pub struct Buffers {
+    /// Both channels of both sources, at full level.
+    waves: [[f32; 2 * MAX_BLOCK]; 2],
+    modulator: Row,
+    /// Phase offsets in cycles.
+    offsets: Row,
+    frames: [Frame; MAX_BLOCK],
+    shaper: shapers::Workspace,
+    scratch: Scratch,
+}
+
+impl Default for Buffers {
+    fn default() -> Self {
+        Self {
+            waves: [[0.0; 2 * MAX_BLOCK]; 2],
+            modulator: [0.0; MAX_BLOCK],
+            offsets: [0.0; MAX_BLOCK],
+            frames: [[0.0; 2]; MAX_BLOCK],
+            shaper: shapers::Workspace::default(),
+            scratch: Scratch::default(),
+        }
+    }
+}
+
+/// One source with what follows it.
+#[derive(Clone, Default)]
+struct Strip {
+    gains: [Ramp; 2],
+    generator: Option<AnyGenerator>,
+    /// Modulation indices in cycles: by itself, by the other source and by the input.
+    indices: [Ramp; 3],
+    shape: Ramp,
+    shaper_memory: [shapers::Memory; 2],
+    /// Brings a source that only runs at the host's rate up to the voice's.
+    upsampler: Option<Resampler>,
+}
+
+#[derive(Clone, Default)]
+pub struct Sources {
+    /// The depth of ring and of amplitude modulation.
+    depths: [Ramp; 2],
+    noise: Noise,
+    strips: [Strip; 2],
+}
+
+impl Sources {
+    pub fn generator(&self, index: usize) -> Option<&AnyGenerator> {
+        self.strips[index].generator.as_ref()
+    }
+
+    /// Whether every source has played to its end.
+    #[inline(always)]
+    pub fn is_spent(&self, topology: &Topology) -> bool {
+        let mut sources = (0..2).filter(|&index| topology.sources[index].is_some()).peekable();
+        !topology.noise
+            && sources.peek().is_some()
+            && sources.all(|index| self.generator(index).is_none_or(AnyGenerator::is_spent))
+    }
+
+    /// Whether a source with its own envelopes has more to play.
+    #[inline(always)]
+    pub fn rings_on(&self, topology: &Topology) -> bool {
+        (0..2).any(|index| {
+            topology.sources[index].is_some_and(|source| source.topology.traits.has_own_dynamics)
+                && self.generator(index).is_some_and(|generator| !generator.is_spent())
+        })
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, topology: &Topology) {
+        for (strip, _) in
+            self.strips.iter().zip(&topology.sources).filter(|(_, topology)| topology.is_some())
+        {
+            prefetch(&strip.gains);
+            prefetch_start(&strip.generator, AnyGenerator::HOT_BYTES);
+        }
+    }
+
+    /// Forgets its note.
+    pub fn clear(&mut self) {
+        (self.depths, self.noise) = Default::default();
+        self.strips.iter_mut().for_each(Strip::clear);
+    }
+
+    /// Becomes a copy of `old`, less the sources that `topology` has no place for.
+    pub fn carry_on(&mut self, old: &Self, topology: &Topology) {
+        (self.depths, self.noise) = (old.depths, old.noise.clone());
+        for ((strip, old), topology) in
+            self.strips.iter_mut().zip(&old.strips).zip(&topology.sources)
+        {
+            strip.clear();
+            if topology.is_some_and(|topology| {
+                Some(topology.switches.kind()) == old.generator.as_ref().map(AnyGenerator::kind)
+            }) {
+                strip.carry_on(old);
+            }
+        }
+    }
+
+    /// Writes a block of each of the voice's channels to `rows`.
+    #[inline(always)]
+    pub fn render(
+        &mut self,
+        block: &Block,
+        topology: &Topology,
+        hz: [f32; 2],
+        buffers: &mut Buffers,
+        rows: &mut [f32],
+        lines: &mut [f32],
+    ) {
+        let len = block.len();
+        rows.fill(0.0);
+        let source = |index: usize| {
+            topology.sources[index].as_ref().map(|wired| Source {
+                block,
+                index,
+                topology: &wired.topology,
+                switches: &wired.switches,
+                hz: hz[index],
+                other_hz: hz[1 - index],
+            })
+        };
+        let sources = [source(0), source(1)];
+        let (line_a, line_b) = lines.split_at_mut(lines.len() / 2);
+        let mut lines = [line_a, line_b];
+        for source in sources.iter().flatten() {
+            self.strips[source.index].prepare(source);
+        }
+        if topology.is_plain() {
+            for source in sources.iter().flatten() {
+                let strip = &mut self.strips[source.index];
+                if let Some(generator) = &mut strip.generator {
+                    generator.render(
+                        source,
+                        Memory {
+                            offsets: None,
+                            scratch: &mut buffers.scratch,
+                            line: lines[source.index],
+                        },
+                        &mut Output { rows, len, gains: strip.gains },
+                    );
+                }
+            }
+        } else {
+            self.render_through_buffers(&sources, topology.multiplies, buffers, rows, &mut lines);
+        }
+        if topology.noise {
+            self.noise.add(block, &mut buffers.modulator[..len], rows);
+        }
+        if block.start > 0 {
+            rows.chunks_exact_mut(len)
+                .for_each(|row| row[..block.start * topology.factor].fill(0.0));
+        }
+    }
+
+    fn render_through_buffers(
+        &mut self,
+        sources: &[Option<Source>; 2],
+        multiplies: bool,
+        buffers: &mut Buffers,
+        rows: &mut [f32],
+        lines: &mut [&mut [f32]; 2],
+    ) {
+        // A modulator goes first. If each modulates the other, B hears A's plain wave.
+        let b_first = sources[0].as_ref().is_some_and(|a| a.topology.pm_other);
+        for (turn, index) in (if b_first { [1, 0] } else { [0, 1] }).into_iter().enumerate() {
+            let Some(source) = &sources[index] else { continue };
+            if source.topology.is_phase_modulated() {
+                self.gather_offsets(source, sources[1 - index].as_ref(), turn == 1, buffers);
+            }
+            self.strips[index].render(source, buffers, lines[index]);
+        }
+        if let [Some(a), Some(b)] = sources
+            && multiplies
+        {
+            let (block, len) = (a.block, a.block.len());
+            mono(b, &buffers.waves[1], &mut buffers.modulator[..len]);
+            // Amplitude modulation is half-way to ring modulation.
+            for (ramp, depth) in self
+                .depths
+                .iter_mut()
+                .zip([block.patch.fraction(Mixer::Ring), 0.5 * block.patch.fraction(Mixer::Am)])
+            {
+                if !ramp.aim(depth, block.first).is_zero() {
+                    let channels =
+                        buffers.waves[0].chunks_exact_mut(len).take(a.topology.channels());
+                    channels.for_each(|wave| {
+                        mix::modulate(block.isa(), &buffers.modulator[..len], *ramp, wave)
+                    });
+                }
+            }
+        }
+        for source in sources.iter().flatten() {
+            let (len, wave) = (source.block.len(), &buffers.waves[source.index]);
+            let mut output = Output { rows, len, gains: self.strips[source.index].gains };
+            output.add(
+                source.block.isa(),
+                [&wave[..len], &wave[(source.topology.channels() - 1) * len..][..len]],
+            );
+        }
+    }
+
+    /// Sums what modulates the phase of `part` into the buffers's offsets.
+    fn gather_offsets(
+        &self,
+        source: &Source,
+        other: Option<&Source>,
+        other_is_rendered: bool,
+        buffers: &mut Buffers,
+    ) {
+        let (isa, len) = (source.block.isa(), source.block.len());
+        let [by_self, by_other, by_input] = self.strips[source.index].indices;
+        let offsets = &mut buffers.offsets[..len];
+        offsets.fill(0.0);
+        let add_plain = |source: &Source, gain: Ramp, offsets: &mut [f32]| {
+            if let Some(generator) = &self.strips[source.index].generator {
+                generator.add_plain(source, gain, offsets);
+            }
+        };
+        if source.topology.pm_self {
+            add_plain(source, by_self, offsets);
+        }
+        match other.filter(|_| source.topology.pm_other) {
+            Some(other) if other_is_rendered => {
+                mono(other, &buffers.waves[other.index], &mut buffers.modulator[..len]);
+                mix::add(isa, &buffers.modulator[..len], by_other, offsets);
+            }
+            Some(other) => add_plain(other, by_other, offsets),
+            None => {}
+        }
+        if source.topology.pm_input {
+            mix::add(isa, source.block.context.input, by_input, offsets);
+        }
+    }
+}
+
+fn mono(source: &Source, wave: &[f32], out: &mut [f32]) {
+    let right = &wave[(source.topology.channels() - 1) * out.len()..];
+    out.iter_mut()
+        .zip(wave.iter().zip(right))
+        .for_each(|(out, (left, right))| *out = 0.5 * (left + right));
+}
+
+impl Strip {
+    // These two go field by field, so that they touch no more memory than the source uses.
+    // Ramps need neither: they start afresh with each note and each topology.
+    fn clear(&mut self) {
+        self.generator = None;
+        self.upsampler = None;
+        self.shaper_memory = Default::default();
+    }
+
+    fn carry_on(&mut self, old: &Self) {
+        self.generator.clone_from(&old.generator);
+        self.shaper_memory = old.shaper_memory;
+        if old.upsampler.is_some() {
+            self.upsampler = old.upsampler;
+        }
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, source: &Source) {
+        let (patch, first) = (source.block.patch, source.block.first);
+        if let Some(generator) = self.generator.as_mut().filter(|_| source.block.still) {
+            return generator.prepare(source);
+        }
+        let level = source.fraction(Src::Level)
+            * balance(patch.fraction(Mixer::X))[source.index]
+            * if source.topology.traits.has_own_dynamics { 1.0 } else { source.block.dynamics };
+        for (ramp, side) in self.gains.iter_mut().zip(balance(source.fraction(Src::Pan))) {
+            ramp.aim(level * side, first);
+        }
+        if source.topology.is_phase_modulated() {
+            for (ramp, index) in
+                self.indices.iter_mut().zip([Src::PmSelf, Src::PmOther, Src::PmInput])
+            {
+                ramp.aim(source[index] / TAU, first);
+            }
+        }
+        self.generator.get_or_insert_with(|| AnyGenerator::new(source)).prepare(source);
+    }
+
+    /// Renders the source and its shaper to its wave on the buffers.
+    fn render(&mut self, source: &Source, buffers: &mut Buffers, line: &mut [f32]) {
+        let Some(generator) = &mut self.generator else { return };
+        let (len, channels) = (source.block.len(), source.topology.channels());
+        let own_len = if source.switches.kind().descriptor().bends_time { len } else { BLOCK };
+        let wave = &mut buffers.waves[source.index][..channels * len];
+        wave.fill(0.0);
+        let offsets = source.topology.is_phase_modulated().then_some(&buffers.offsets[..len]);
+        generator.render(
+            source,
+            Memory { offsets, scratch: &mut buffers.scratch, line },
+            &mut Output {
+                rows: &mut wave[..channels * own_len],
+                len: own_len,
+                gains: [Ramp::UNITY; 2],
+            },
+        );
+        if own_len < len {
+            let frames: [Frame; BLOCK] =
+                std::array::from_fn(|n| [wave[n], wave[(channels - 1) * BLOCK + n]]);
+            let upsampler = self.upsampler.get_or_insert_default();
+            upsampler.interpolate(&frames, &mut buffers.frames[..len]);
+            upsampler.flush();
+            for (channel, row) in wave.chunks_exact_mut(len).enumerate() {
+                row.iter_mut()
+                    .zip(&buffers.frames)
+                    .for_each(|(sample, frame)| *sample = frame[channel]);
+            }
+        }
+        let isa = source.block.isa();
+        let shape = self
+            .shape
+            .aim(shaper_strength(source.topology, source.fraction(Src::Shape)), source.block.first);
+        for (row, memory) in wave.chunks_exact_mut(len).zip(&mut self.shaper_memory) {
+            match source.topology.shaper {
+                Shaper::Fold => memory.fold(isa, shape, &mut buffers.shaper, row),
+                Shaper::Drive => memory.drive(isa, shape, &mut buffers.shaper, row),
+                Shaper::Chebyshev => shapers::chebyshev(isa, shape, row),
+                // These two bend time, which the table oscillator has done.
+                Shaper::Off | Shaper::Sync | Shaper::Pwm => {}
+            }
+        }
+    }
+}
+
+/// The gain or order that a shape from 0 to 1 stands for.
+fn shaper_strength(topology: &SourceTopology, shape: f32) -> f32 {
+    match topology.shaper {
+        Shaper::Fold => 1.0 + 7.0 * shape,
+        Shaper::Chebyshev => 1.0 + 10.0 * shape,
+        _ => 0.01 + 16.0 * shape * shape,
+    }
+}

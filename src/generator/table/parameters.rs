@@ -1,0 +1,170 @@
+//! The table oscillator's parameters, switches and controls.
+
+use crate::content::SourceContent;
+use crate::parameter::card::{Card, card};
+use crate::parameter::choices::{Division, Waveform};
+use crate::parameter::declare::{choice, group};
+use crate::parameter::spec::Unit::*;
+use crate::parameter::spec::{Spec, percent};
+use crate::parameter::{Patch, SOURCES, Src};
+use crate::wavetable::Wiring;
+use crate::wavetable::bank::{Origin, TABLES};
+use crate::wavetable::drawn::Drawn;
+
+pub const MAX_UNISON: usize = 16;
+/// The count of cycles starts again here. Every length of sequence divides it.
+pub const CYCLE_WRAP: i64 = 840 * 64;
+
+pub type Source<'a> = crate::generator::block::Source<'a, OscSwitches>;
+
+choice!(SliderCount { Eight = "8" "8", Sixteen = "16" "16", ThirtyTwo = "32" "32" });
+choice!(Readout { Single = "single" "Single", Multi = "multi" "Multi", Swept = "swept" "Swept", Random = "random" "Random" });
+choice!(Jump { Tick = "tick" "Each tick", Cycle = "cycle" "Each cycle", Level = "level" "LFO level" });
+choice!(Dac { Clean = "clean" "Clean", Fixed = "fixed" "Fixed", Variable = "variable" "Variable" });
+choice!(Interpolation { Linear = "linear" "Linear", Round = "round" "Round", Truncate = "truncate" "Truncate" });
+
+fn step(id: &str, label: &'static str, default: f64) -> Spec {
+    percent(id, label, default, "The table position that this step pointer reads.")
+}
+
+group!(Osc, 2 times |n| SOURCES[n], {
+    Table = list("table", "Table", TABLES.iter().map(|table| (table.id, table.name)), "The wavetable: a row of single cycles, called frames."),
+    Position = percent("position", "Position", 100.0, "The place in the table. Between two frames it crossfades."),
+    Dividers = integer("dividers", "Dividers", [1, 6, 4], "The number of squares summed in the Walsh waves. More give finer steps."),
+    Delay = integer("delay", "Delay", [1, 8, 8], "The lag between the squares of Walsh-D. At 8 they make a stepped triangle."),
+    Levels = choice("levels", "Sliders", SliderCount::ThirtyTwo, "How many sliders the multiplexer scans."),
+    Mode = choice("mode", "Mode", Readout::Single, "How the table is read: at one place, a new step each cycle, swept by the scan LFO, or in jumps."),
+    Cycles = integer("cycles", "Steps", [2, 8, 2], "The number of step pointers in use.").named("Cycles"),
+    Step1 = step("step1", "Step 1", 100.0),
+    Step2 = step("step2", "Step 2", 60.0),
+    Step3 = step("step3", "Step 3", 0.0),
+    Step4 = step("step4", "Step 4", 80.0),
+    Step5 = step("step5", "Step 5", 20.0),
+    Step6 = step("step6", "Step 6", 100.0),
+    Step7 = step("step7", "Step 7", 40.0),
+    Step8 = step("step8", "Step 8", 60.0),
+    KeepPitch = switch("keep_pitch", "Keep pitch", false, "Fits the whole sequence into one period, so that the pitch does not fall.").named("Keep Pitch"),
+    ScanShape = choice("scan_shape", "Shape", Waveform::Sine, "The shape of the scan LFO.").named("Scan Shape"),
+    ScanRate = log("scan_rate", "Rate", [0.01, 100.0, 1.0], Hz, "The speed of the scan LFO.").named("Scan Rate").clock(),
+    ScanSync = choice("scan_sync", "Sync", Division::Free, "Ties the scan LFO to the tempo.").named("Scan Sync"),
+    ScanDepth = percent("scan_depth", "Depth", 100.0, "How much of the table is scanned. The position places that stretch.").named("Scan Depth"),
+    ScanShared = switch("scan_shared", "Shared", false, "One scan LFO for all notes, instead of one that starts with each.").named("Scan Shared"),
+    ScanStepped = switch("scan_stepped", "Stepped", false, "Moves frame by frame instead of crossfading.").named("Scan Stepped"),
+    Jump = choice("jump", "Jump", Jump::Tick, "Jump to a random frame at each tick of the scan LFO or at each cycle, or let the LFO's level pick a step pointer."),
+    Dac = choice("dac", "DAC", Dac::Clean, "Clean is band-limited. Fixed reads 64 words at the sample rate and aliases. Variable holds 64 steps a cycle and is bright but in tune."),
+    Interpolation = choice("interp", "Interp", Interpolation::Linear, "How the fixed-rate DAC reads between two words.").named("Interpolation"),
+    Bits = integer("bits", "Bits", [1, 16, 16], "The length of a ROM word. Short words add grit."),
+    Unison = integer("unison", "Unison", [1, 16, 1], "The number of detuned copies."),
+    Detune = linear("detune", "Detune", [0.0, 100.0, 15.0], Cents, "How far the outermost copies lie from the note."),
+    Spread = percent("spread", "Spread", 80.0, "How wide the copies stand from left to right."),
+});
+
+impl Osc {
+    pub const STEPS: [Self; 8] = [
+        Self::Step1,
+        Self::Step2,
+        Self::Step3,
+        Self::Step4,
+        Self::Step5,
+        Self::Step6,
+        Self::Step7,
+        Self::Step8,
+    ];
+}
+
+/// The switches of a table oscillator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OscSwitches {
+    pub table: usize,
+    pub wiring: Wiring,
+    pub readout: Readout,
+    pub jump: Jump,
+    pub cycles: usize,
+    pub keep_pitch: bool,
+    pub dac: Dac,
+    pub interpolation: Interpolation,
+    pub bits: u32,
+    pub unison: usize,
+    pub seed: usize,
+}
+
+impl OscSwitches {
+    pub fn new(source: usize, patch: &Patch) -> Self {
+        let count = |parameter: Osc| patch.count(parameter.of(source));
+        Self {
+            table: count(Osc::Table),
+            wiring: Wiring {
+                dividers: count(Osc::Dividers),
+                delay: count(Osc::Delay),
+                sliders: 8 << count(Osc::Levels),
+            },
+            readout: patch.choice(Osc::Mode.of(source)),
+            jump: patch.choice(Osc::Jump.of(source)),
+            cycles: count(Osc::Cycles),
+            keep_pitch: patch.is_on(Osc::KeepPitch.of(source)),
+            dac: patch.choice(Osc::Dac.of(source)),
+            interpolation: patch.choice(Osc::Interpolation.of(source)),
+            bits: count(Osc::Bits) as u32,
+            unison: count(Osc::Unison),
+            seed: patch.count(Src::Seed.of(source)),
+        }
+    }
+
+    /// Whether each cycle reads a frame of its own.
+    pub fn switches_each_cycle(&self) -> bool {
+        self.readout == Readout::Multi
+            || (self.readout == Readout::Random && self.jump == Jump::Cycle)
+    }
+
+    /// Whether its cycles may lie above hearing while the note does not, which 2x has no room for.
+    pub fn is_crowded(&self) -> bool {
+        self.dac == Dac::Clean && self.readout == Readout::Multi && self.keep_pitch
+    }
+
+    /// Whether oversampling makes it cleaner.
+    pub fn aliases(&self) -> bool {
+        self.dac == Dac::Fixed || (self.dac == Dac::Clean && self.switches_each_cycle())
+    }
+}
+
+/// The controls of the circuit that makes the wave.
+pub fn wave_card(patch: &Patch, source: usize, with_position: bool) -> Card {
+    let origin = TABLES[patch.count(Osc::Table.of(source))].origin;
+    let classic = matches!(origin, Origin::Classic);
+    let wave = [
+        (with_position, Osc::Position),
+        (classic, Osc::Dividers),
+        (classic, Osc::Delay),
+        (matches!(origin, Origin::Drawn(Drawn::Sliders)), Osc::Levels),
+    ];
+    card("Wave", wave.map(|(shown, parameter)| (shown, parameter.of(source))))
+}
+
+pub fn controls(patch: &Patch, source: usize, _: &SourceContent) -> Vec<Card> {
+    let (switches, id) = (OscSwitches::new(source, patch), |parameter: Osc| parameter.of(source));
+    let [multi, swept, random] =
+        [Readout::Multi, Readout::Swept, Readout::Random].map(|mode| switches.readout == mode);
+    let addressed = random && switches.jump == Jump::Level;
+    let scans = swept || (random && switches.jump != Jump::Cycle);
+    let free = patch.choice::<Division>(id(Osc::ScanSync)) == Division::Free;
+    let readout = [
+        (true, id(Osc::Mode)),
+        (multi, id(Osc::KeepPitch)),
+        (random, id(Osc::Jump)),
+        (swept, id(Osc::ScanStepped)),
+        (multi || addressed, id(Osc::Cycles)),
+        (swept || addressed, id(Osc::ScanShape)),
+        (scans, id(Osc::ScanSync)),
+        (scans && free, id(Osc::ScanRate)),
+        (swept || (random && !addressed), id(Osc::ScanDepth)),
+        (scans, id(Osc::ScanShared)),
+        (random && !addressed, Src::Seed.of(source)),
+    ];
+    let fixed = switches.dac == Dac::Fixed;
+    let dac = [(true, id(Osc::Dac)), (fixed, id(Osc::Interpolation)), (true, id(Osc::Bits))];
+    vec![
+        wave_card(patch, source, !multi && !addressed),
+        card("Readout", readout),
+        card("Converter", dac),
+    ]
+}

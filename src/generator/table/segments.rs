@@ -1,0 +1,180 @@
+//! Waves made of pieces: a frame for each cycle, hard sync, and pulse width.
+//!
+//! Each piece is a band-limited wave that could run on for ever. A gate with band-limited edges
+//! cuts it out, so every seam is a band-limited step, whatever the table holds.
+
+use std::ops::Range;
+
+use super::parameters::Source;
+use super::reader::Reader;
+use super::scanner::Scanner;
+use crate::dsp::gate;
+use crate::dsp::math::floor;
+use crate::dsp::ramp::Ramp;
+use crate::dsp::simd::widen;
+use crate::dsp::spline::{Path, Phases};
+use crate::parameter::choices::Shaper;
+use crate::wavetable::Table;
+
+/// How the time of a cycle is bent.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Warp {
+    None,
+    /// The wave runs at this ratio and restarts with each cycle.
+    Sync(Ramp),
+    /// The wave's first half takes this part of the cycle.
+    Pulse(Ramp),
+}
+
+/// A stretch of a cycle in which the wave runs at one speed.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    /// Where it starts and ends in the cycle.
+    pub bounds: [f64; 2],
+    /// The wave's phase at its start.
+    pub phase: f64,
+    pub speed: f64,
+}
+
+impl Warp {
+    #[inline(always)]
+    pub fn new(shaper: Shaper, shape: Ramp) -> Self {
+        match shaper {
+            Shaper::Sync => Self::Sync(shape.map(|shape| 0.5 * 24f32.powf(shape))),
+            Shaper::Pwm => Self::Pulse(shape.map(|shape| 0.5 - 0.47 * shape)),
+            _ => Self::None,
+        }
+    }
+
+    /// The speed of each piece at the end of the block.
+    #[inline(always)]
+    pub fn speeds(self) -> [f32; 2] {
+        [self.piece(0, 1.0).speed as f32, self.piece(1, 1.0).speed as f32]
+    }
+
+    pub fn pieces(self) -> usize {
+        1 + usize::from(matches!(self, Self::Pulse(_)))
+    }
+
+    /// Piece `index` at `time`, from 0 to 1 across the block.
+    #[inline(always)]
+    pub fn piece(self, index: usize, time: f32) -> Piece {
+        match self {
+            Self::None => Piece { bounds: [0.0, 1.0], phase: 0.0, speed: 1.0 },
+            Self::Sync(ratio) => {
+                Piece { bounds: [0.0, 1.0], phase: 0.0, speed: ratio.at(time).into() }
+            }
+            Self::Pulse(width) => {
+                let width = f64::from(width.at(time));
+                let bounds = if index == 0 { [0.0, width] } else { [width, 1.0] };
+                Piece { bounds, phase: 0.5 * index as f64, speed: 0.5 / (bounds[1] - bounds[0]) }
+            }
+        }
+    }
+}
+
+impl Piece {
+    /// The wave's phase at `place` in the cycle.
+    #[inline(always)]
+    pub fn phase_at(&self, place: f64) -> f64 {
+        self.phase + (place - self.bounds[0]) * self.speed
+    }
+}
+
+/// What the copies of an oscillator share during a block.
+pub struct Pass<'a> {
+    pub source: &'a Source<'a>,
+    pub table: &'a Table,
+    pub scanner: &'a Scanner,
+    pub mips: [Ramp; 2],
+    pub warp: Warp,
+    pub offsets: Option<&'a [f32]>,
+}
+
+impl Pass<'_> {
+    #[inline(always)]
+    fn reader(&self) -> Reader<'_> {
+        Reader { isa: self.source.block.isa(), table: self.table, switches: self.source.switches }
+    }
+
+    /// The phases along `path`, for the block's samples from `start` on.
+    #[inline(always)]
+    fn phases<'a>(&self, path: Path, start: usize, buffer: &'a mut [u32]) -> Phases<'a> {
+        match self.offsets {
+            Some(offsets) => path.phases_with(self.source.block.isa(), &offsets[start..], buffer),
+            None => path.phases(),
+        }
+    }
+
+    /// Adds one copy of the wave, whose cycles follow `path`, to `out`.
+    #[inline(always)]
+    pub(super) fn add(
+        &self,
+        path: Path,
+        gain: Ramp,
+        phases: &mut [u32],
+        piece: &mut [f32],
+        out: &mut [f32],
+    ) {
+        if self.warp == Warp::None && !self.source.switches.switches_each_cycle() {
+            let phases = self.phases(path, 0, &mut phases[..out.len()]);
+            self.reader().add(self.scanner.readings, self.mips[0], phases, gain, out);
+        } else {
+            self.add_pieces(path, gain, phases, piece, out);
+        }
+    }
+
+    fn add_pieces(
+        &self,
+        path: Path,
+        gain: Ramp,
+        phases: &mut [u32],
+        wave: &mut [f32],
+        out: &mut [f32],
+    ) {
+        let (len, reach) = (out.len() as f64, gate::REACH as f64);
+        let end = path.at(len);
+        let speed = ((end - path.start) / len).max(1e-12);
+        for cycle in floor(path.start - reach * speed)..=floor(end + reach * speed) {
+            let (start, end) = (path.start - cycle as f64, end - cycle as f64);
+            for index in 0..self.warp.pieces() {
+                let edges = self
+                    .warp
+                    .piece(index, 0.5)
+                    .bounds
+                    .map(|bound| ((bound - start) / speed).clamp(-len, 2.0 * len));
+                let span = (edges[0] - reach) as usize..(edges[1] + reach + 1.0) as usize;
+                let span @ Range { start: first, .. } = widen(span, out.len());
+                if span.is_empty() {
+                    continue;
+                }
+                let (before, after) = (self.warp.piece(index, 0.0), self.warp.piece(index, 1.0));
+                let (phase, curve) = (before.phase_at(start), path.curve * after.speed);
+                let own_path = Path {
+                    start: phase,
+                    speed: (after.phase_at(end) - phase) / len - curve * len,
+                    curve,
+                };
+                let phases =
+                    self.phases(own_path.from(first as f64), first, &mut phases[..span.len()]);
+                let wave = &mut wave[..span.len()];
+                wave.fill(0.0);
+                let bounds = [span.start as f32 / len as f32, span.end as f32 / len as f32];
+                self.reader().add_segment(
+                    self.scanner.readings_of(cycle),
+                    self.mips[index],
+                    bounds,
+                    phases,
+                    gain.segment(&span, out.len()),
+                    wave,
+                );
+                gate::add(
+                    self.source.block.isa(),
+                    wave,
+                    edges.map(|edge| edge - first as f64),
+                    &mut out[span],
+                );
+            }
+        }
+    }
+}

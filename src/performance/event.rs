@@ -1,0 +1,143 @@
+//! What a player does.
+
+use crate::parameter::Id;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Note {
+    /// From 0 to 15.
+    pub channel: u8,
+    /// From 0 to 127.
+    pub key: u8,
+    /// The host's name for this one note.
+    pub id: Option<i32>,
+    /// From 0 to 1.
+    pub velocity: f32,
+    /// In semitones, for as long as it lasts.
+    pub detune: f32,
+    /// The engine gives the rest. Later notes have higher serial numbers.
+    pub serial: u64,
+    pub seconds: f64,
+    /// Whether it only selects an instrument's zones.
+    pub is_switch: bool,
+}
+
+impl Note {
+    /// The id of notes that no host has sent, such as those of the on-screen keyboard.
+    pub const OWN_ID: i32 = i32::MIN;
+}
+
+/// Picks notes. `None` matches any.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Selector {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+    pub id: Option<i32>,
+}
+
+impl Selector {
+    pub fn matches(&self, note: &Note) -> bool {
+        // Some hosts give every note the same id, and some give one only when a note ends.
+        self.id.is_none_or(|wanted| note.id.map_or(self.key.is_some(), |id| id == wanted))
+            && self.channel.is_none_or(|channel| channel == note.channel)
+            && self.key.is_none_or(|key| key == note.key)
+    }
+}
+
+/// The ways in which a sounding note can be shaped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Expression {
+    /// In semitones.
+    Bend,
+    Wheel,
+    Pressure,
+    Timbre,
+    /// From -1 to 1.
+    Pan,
+    /// Gains.
+    Volume,
+    Swell,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// Even one without velocity is a note.
+    NoteOn(Note),
+    NoteOff(Selector),
+    /// Ends notes with no release.
+    Choke(Selector),
+    /// `value` runs from 0 to 1, here and for pressure.
+    Controller {
+        channel: u8,
+        number: u8,
+        value: f32,
+    },
+    Pressure {
+        channel: u8,
+        value: f32,
+    },
+    /// `value` runs from -1 to 1.
+    Bend {
+        channel: u8,
+        value: f32,
+    },
+    Expression {
+        notes: Selector,
+        kind: Expression,
+        value: f32,
+    },
+    /// Moves a parameter's position for one note.
+    Modulation {
+        note_id: i32,
+        target: Id,
+        offset: f32,
+    },
+    /// Silences everything and lifts the pedals.
+    Panic,
+}
+
+impl Event {
+    /// The event that a MIDI channel message stands for, if we act on it.
+    pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
+        let (channel, first, second) = (status & 15, first & 127, second & 127);
+        let notes = Selector { channel: Some(channel), key: Some(first), id: None };
+        let value = f32::from(second) / 127.0;
+        Some(match status >> 4 {
+            0x8 => Self::NoteOff(notes),
+            0x9 if second == 0 => Self::NoteOff(notes),
+            0x9 => Self::NoteOn(Note { channel, key: first, velocity: value, ..Note::default() }),
+            0xa => Self::Expression { notes, kind: Expression::Pressure, value },
+            0xb => Self::Controller { channel, number: first, value },
+            0xd => Self::Pressure { channel, value: f32::from(first) / 127.0 },
+            0xe => Self::bend(channel, f32::from(first) + 128.0 * f32::from(second)),
+            _ => return None,
+        })
+    }
+
+    /// A bend from the wheel's position, 0 to 16383. Both ends reach the full range.
+    pub fn bend(channel: u8, wheel: f32) -> Self {
+        let offset = wheel.round() - 8192.0;
+        Self::Bend { channel, value: offset / if offset > 0.0 { 8191.0 } else { 8192.0 } }
+    }
+
+    /// The same event with every number in range, or nothing if one is not a number.
+    pub fn sanitised(mut self) -> Option<Self> {
+        let (value, range) = match &mut self {
+            Self::NoteOn(note) => {
+                (note.channel, note.key) = (note.channel & 15, note.key & 127);
+                note.detune =
+                    if note.detune.is_nan() { 0.0 } else { note.detune.clamp(-120.0, 120.0) };
+                (&mut note.velocity, (0.0, 1.0))
+            }
+            Self::Controller { value, .. } | Self::Pressure { value, .. } => (value, (0.0, 1.0)),
+            Self::Bend { value, .. } | Self::Modulation { offset: value, .. } => {
+                (value, (-1.0, 1.0))
+            }
+            Self::Expression { kind: Expression::Bend, value, .. } => (value, (-120.0, 120.0)),
+            Self::Expression { kind: Expression::Volume, value, .. } => (value, (0.0, 4.0)),
+            Self::Expression { value, .. } => (value, (-1.0, 1.0)),
+            Self::NoteOff(_) | Self::Choke(_) | Self::Panic => return Some(self),
+        };
+        *value = value.clamp(range.0, range.1);
+        (!value.is_nan()).then_some(self)
+    }
+}

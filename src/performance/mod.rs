@@ -1,0 +1,11 @@
+//! What a player and a host supply: notes, controllers and song time.
+
+mod channels;
+mod clocks;
+mod event;
+mod hits;
+
+pub use channels::{Channels, Expressions};
+pub use clocks::{Clocks, Transport};
+pub use event::{Event, Expression, Note, Selector};
+pub use hits::{Hit, Hits};
