@@ -30,7 +30,7 @@ impl Synth {
             SAMPLE_RATES.end()
         );
         let machine = Machine { isa: simd::chosen_isa(), rate: sample_rate };
-        let content = Arc::new(sound.assets.content());
+        let content = Arc::new(sound.assets.content(sample_rate));
         Ok(Self {
             engine: Box::new(Engine::new(machine, &sound.patch, content.clone())),
             controllers: ControllerMap::default(),
@@ -65,6 +65,11 @@ impl Synth {
     /// Fills both channels, as far as the shorter goes. It neither allocates nor blocks.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         self.engine.process([left, right], &[]);
+    }
+
+    /// How often it has met a number out of all bounds and silenced itself. Any count is a bug.
+    pub fn faults(&self) -> u32 {
+        self.engine.faults
     }
 
     /// Whether all sound has died away.

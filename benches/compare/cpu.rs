@@ -9,7 +9,16 @@ use crate::report::{Report, percent};
 use crate::support::*;
 use crate::vital::Vital;
 
-pub const FILTERED_SAW: &str = "filter_on=on filter_res=20 amp_decay=300 amp_sustain=70";
+/// With the five routes that factory presets typically have, at rest.
+pub const FILTERED_SAW: &str = "filter_on=on filter_res=20 amp_decay=300 amp_sustain=70 \
+    mod60_source=wheel mod60_target=filter_cutoff mod60_amount=25 \
+    mod61_source=macro1 mod61_target=a_position mod61_amount=-70 \
+    mod62_source=macro2 mod62_target=filter_res mod62_amount=50 \
+    mod63_source=macro3 mod63_target=amp_release mod63_amount=40 \
+    mod64_source=velocity mod64_target=filter_cutoff mod64_amount=10";
+/// The filter's envelope, and five routes that all move their targets.
+const LIVE_ROUTES: &str = "filter_env=24 env2_decay=10000 env2_sustain=30 env3_decay=10000 macro2=30 \
+    mod63_source=lfo1 mod63_target=fine mod63_amount=5 mod61_source=env3 mod61_target=filter_res mod61_amount=20";
 pub const EFFECTS: &str = "tremolo_depth=30 lp_on=on hp_on=on peak_on=on peak_gain=3 flanger_on=on delay_on=on reverb_on=on limiter_on=on";
 const HEAVY: &str = "b_on=on b_position=60 a_pm_other=2 a_shaper=fold a_shape=50 filter_on=on filter_type=ladder filter_res=40 filter_drive=30";
 
@@ -42,17 +51,34 @@ pub fn voices(report: &mut Report) {
     let mut saws = Plugin::holding(&sound(FILTERED_SAW), 128);
     let mut sweeps = Plugin::holding(&sweeping, 128);
     let mut fluid = FluidSynth::new();
-    let [ours, swept, peer] =
-        race([&mut || saws.cost(3.0), &mut || sweeps.cost(3.0), &mut || fluid.cost(3.0)]);
-    [saws, sweeps].into_iter().for_each(Plugin::check_voices);
+    let mut unrouted = Plugin::holding(&sound(FILTERED_SAW.split("mod60").next().unwrap()), 128);
+    let mut moving = Plugin::holding(&with(sound(FILTERED_SAW), LIVE_ROUTES), 128);
+    let [ours, bare, live, swept, peer] = race([
+        &mut || saws.cost(3.0),
+        &mut || unrouted.cost(3.0),
+        &mut || {
+            moving.restrike();
+            moving.cost(3.0)
+        },
+        &mut || sweeps.cost(3.0),
+        &mut || fluid.cost(3.0),
+    ]);
+    [saws, unrouted, moving, sweeps].into_iter().for_each(Plugin::check_voices);
     report.ratio(
-        "128 saw voices, each with an envelope and a 12 dB filter",
+        "128 saw voices with an envelope, a 12 dB filter and five routes at rest",
         ours,
         ("FluidSynth", peer),
         0.5,
     );
+    report.ratio("The same", ours, ("without the routes", bare), 1.05);
     report.ratio(
-        "128 voices sweeping a 256-frame user table, four modulation slots",
+        "128 voices with a filter envelope and five live routes",
+        live,
+        ("FluidSynth", peer),
+        0.4,
+    );
+    report.ratio(
+        "128 voices sweeping a 256-frame user table, four more routes",
         swept,
         ("the first row", ours),
         3.0,
@@ -96,7 +122,7 @@ fn cost(sound: &Sound, voices: usize) -> f64 {
 }
 
 pub fn heavy_patches(report: &mut Report) {
-    let mut dice = Dice(1);
+    let mut dice = Dice::new(1);
     let recording = Wav::stereo(&dice.noise(441_000), &dice.noise(441_000), 44_100).bytes();
     // The notes then run from 31 semitones below the root to 31 above it.
     let grains = loaded(

@@ -101,7 +101,7 @@ pub fn files(report: &mut Report) {
 
     for (kind, bytes) in [
         ("bright waves", crate::cpu::large_table()),
-        ("white noise", Wav::table(Dice(1).noise(256 * 2048), 2048).bytes()),
+        ("white noise", Wav::table(Dice::new(1).noise(256 * 2048), 2048).bytes()),
     ] {
         folder.write("table.wav", bytes);
         let [seconds, memory] = extra("--load a=table.wav");
@@ -120,7 +120,7 @@ pub fn files(report: &mut Report) {
                 bits: 16,
                 float: false,
                 channels: 2,
-                ..Wav::new(Dice(2).noise(minutes * 60 * 88_200), 44_100)
+                ..Wav::new(Dice::new(2).noise(minutes * 60 * 88_200), 44_100)
             }
             .bytes(),
         );

@@ -45,6 +45,18 @@ impl Plugin {
         plugin
     }
 
+    /// Starts every note anew, so that its envelopes move, with the wheels half-way up.
+    pub fn restrike(&mut self) {
+        let mut events = EventBuffer::new();
+        for channel in 0..2 {
+            [[120, 0], [1, 64]].into_iter().for_each(|[number, value]| {
+                events.push(&MidiEvent::new(0, 0, [0xb0 | channel, number, value]))
+            });
+        }
+        self.block(&events, 512);
+        self.block(&note_events(self.voices, 0x90), 512);
+    }
+
     pub fn block(&mut self, events: &EventBuffer, len: usize) {
         self.host.audio().process(
             events,

@@ -196,7 +196,7 @@ fn run(command: Command) -> Result<()> {
         Command::Trace { output, source, note, patch } => {
             let (sound, source) = (patch.sound()?, source_named(&source)?);
             let pitch =
-                key_pitch(note, &sound.patch, &sound.assets.content()).unwrap_or(note.into());
+                key_pitch(note, &sound.patch, &sound.assets.dry_content()).unwrap_or(note.into());
             let write = match file::extension(&output).as_str() {
                 "svg" => trace::svg,
                 "csv" => trace::csv,

@@ -11,8 +11,9 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::patch::PatchArgs;
 use super::progress::Bar;
+use crate::dsp::BLOCK;
+use crate::dsp::convert::convert;
 use crate::dsp::math::gain_to_db;
-use crate::dsp::{BLOCK, sinc};
 use crate::formats::audio::{self, Encoded};
 use crate::formats::file;
 use crate::formats::midi::{self, Message, Song};
@@ -179,7 +180,8 @@ pub fn render(args: &RenderArgs) -> Result<()> {
         })
     });
     let input = input.transpose()?.map_or_else(Vec::new, |input| {
-        sinc::resample(&input.audio.mono().collect::<Vec<_>>(), f64::from(input.audio.rate) / rate)
+        let samples: Vec<f32> = input.audio.mono().collect();
+        convert(&samples, input.audio.rate.round() as usize, rate as usize)
     });
     let job = Job { rate: args.rate, block: args.block as usize, format, tail: args.tail, input };
     job.record(&song, &sound, &args.output)

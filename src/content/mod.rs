@@ -2,6 +2,7 @@
 //! body, an impulse response and a picture. It is built off the audio thread and never changes.
 
 mod body;
+mod impulse;
 mod picture;
 mod region;
 mod sample;
@@ -11,6 +12,7 @@ mod zone_map;
 use std::sync::{Arc, LazyLock};
 
 pub use body::Registers;
+pub use impulse::RecordedImpulse;
 pub use picture::{Picture, colour_modulators, hsl};
 pub use region::{
     Amount, Amounts, BIPOLAR_CURVE, Choking, Condition, Controls, Crossfade, Curve, KEY, RANDOM,
@@ -20,6 +22,8 @@ pub use sample::{Audio, Ranking, Sample};
 pub use zone::{Direction, SampleLoop, Zone};
 pub use zone_map::ZoneMap;
 
+use crate::dsp::drawing::{Point, TRIANGLE};
+use crate::parameter::Lfo;
 use crate::wavetable::Table;
 use crate::wavetable::bank::{BANK, Origin, TABLES};
 
@@ -31,8 +35,11 @@ pub struct Content {
     pub sources: [SourceContent; 2],
     pub tuning: Option<KeyMap>,
     pub learnt_body: Registers,
-    pub impulse: Option<Arc<Sample>>,
+    /// At the engine's rate.
+    pub impulse: Option<Arc<Audio>>,
     pub picture: Picture,
+    /// Each LFO's points. `None` is the initial drawing.
+    pub lfos: [Option<Arc<[Point]>>; Lfo::COPIES],
 }
 
 #[derive(Clone, Default)]
@@ -54,6 +61,11 @@ pub fn prepare() {
 }
 
 impl Content {
+    #[inline(always)]
+    pub fn lfo_points(&self, lfo: usize) -> &[Point] {
+        self.lfos[lfo].as_deref().unwrap_or(&TRIANGLE)
+    }
+
     /// The violin's, then the bass's.
     pub fn built_in_body(index: usize) -> &'static Registers {
         &body::BUILT_IN[index]

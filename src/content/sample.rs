@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 
+use crate::dsp::convert::convert;
 use crate::dsp::math::{hz_to_pitch, pitch_to_hz, smoothstep};
 use crate::dsp::pitch;
 use crate::dsp::simd::Isa;
-use crate::dsp::sinc::{Kernel, resample};
+use crate::dsp::sinc::Kernel;
 use crate::dsp::spline::Path;
 
 /// Each thinned copy of a sample has this many times fewer points than the one before.
@@ -52,7 +53,7 @@ impl Audio {
     }
 
     fn thinned(&self) -> Option<Self> {
-        let thin = |channel: &Vec<f32>| resample(channel, THINNING.into());
+        let thin = |channel: &Vec<f32>| convert(channel, THINNING as usize, 1);
         (1024..=MAX_THINNED_LEN).contains(&self.len()).then(|| Self {
             channels: self.channels.iter().map(thin).collect(),
             rate: self.rate / THINNING,
@@ -100,8 +101,6 @@ pub struct Sample {
     pub by_brightness: Ranking,
     /// The lowest and highest value of each slice, for displays.
     pub outline: Vec<[f32; 2]>,
-    /// The sum of the squares of one channel, averaged over the channels.
-    pub energy: f32,
 }
 
 impl Sample {
@@ -125,13 +124,10 @@ impl Sample {
             let samples = audio.channels.iter().flat_map(|channel| &channel[slice.clone()]);
             samples.fold([0.0f32; 2], |[low, high], &sample| [low.min(sample), high.max(sample)])
         };
-        let squares =
-            audio.channels.iter().flatten().map(|&sample| f64::from(sample * sample)).sum::<f64>();
         Self {
             by_loudness: Ranking::by(&loudness),
             by_brightness: Ranking::by(&brightness),
             outline: slices(len.min(MAX_SLICES)).map(extremes).collect(),
-            energy: (squares / audio.channels.len() as f64) as f32,
             thinned: std::iter::successors(audio.thinned(), Audio::thinned).collect(),
             audio,
         }

@@ -5,6 +5,7 @@
 
 use std::f32::consts::{PI, SQRT_2};
 
+use super::contour::Contour;
 use super::math::flush;
 use super::ramp::Ramp;
 use super::simd::*;
@@ -25,6 +26,8 @@ pub enum Model {
 const MAX_CUTOFF: f32 = 0.49;
 /// 1 / Q of the two sections of a fourth-order Butterworth filter.
 const BUTTERWORTH_24: [f32; 2] = [1.847_759, 0.765_366_9];
+/// The fraction of the damping that full resonance leaves.
+const LEAST_DAMPING: f32 = 0.025;
 /// The ladder starts to sing at 4.
 const LADDER_FEEDBACK: f32 = 4.1;
 /// The level at which the ladder's input bends when there is no drive.
@@ -32,11 +35,16 @@ const LADDER_HEADROOM: f32 = 8.0;
 /// The part of the bass that the ladder's feedback takes and its input gain gives back.
 const LADDER_BASS: f32 = 0.5;
 
+/// A curved block is cut into this many straight pieces.
+const PIECES: usize = 8;
+/// A smaller bow, in octaves or in resonance, leaves images under -95 dB.
+const SLIGHT_BOW: f32 = 1e-4;
+
 /// The part of the damping that is left at a resonance from 0 to 1.
 #[inline(always)]
 fn undamping(resonance: f32) -> f32 {
     let left = 1.0 - resonance;
-    0.025 + 0.975 * left * left
+    LEAST_DAMPING + (1.0 - LEAST_DAMPING) * left * left
 }
 
 impl Model {
@@ -65,10 +73,10 @@ impl Model {
 /// The controls of one row during one block.
 #[derive(Clone, Copy, Default)]
 pub struct Controls {
-    /// In cycles per sample.
-    pub cutoff: Ramp,
+    /// In octaves above 1 Hz.
+    pub cutoff: Contour,
     /// From 0 to 1.
-    pub resonance: Ramp,
+    pub resonance: Contour,
     /// The ladder's input gain, from 1 up.
     pub drive: Ramp,
 }
@@ -83,8 +91,11 @@ pub struct Batch {
     len: usize,
     /// Where each row starts in the samples.
     starts: [usize; LANES],
-    /// The start and end values of cutoff, damping or feedback, and drive.
+    /// The start and end values of cutoff, resonance and drive.
     controls: [[[f32; LANES]; 2]; 3],
+    /// The bows of cutoff and resonance, and 1 for each row that has to follow them.
+    bows: [[[f32; LANES]; 2]; 2],
+    is_bowed: [f32; LANES],
     memory: [[f32; LANES]; 5],
 }
 
@@ -95,6 +106,7 @@ pub struct Job {
     /// The corner of the DC blocker in radians per sample, if there is to be one.
     pub dc_corner: Option<f32>,
     pub row_len: usize,
+    pub sample_seconds: f32,
     /// The start of a row that idle lanes may write over.
     pub spare_row: usize,
 }
@@ -104,16 +116,23 @@ impl Batch {
 
     /// Puts the row at `start` in the next lane.
     #[inline(always)]
-    pub fn push(&mut self, job: &Job, start: usize, controls: &Controls, memory: &Memory) {
-        let lane = self.len % LANES;
-        let resonance = match job.model {
-            Some(Model::Ladder) => controls.resonance.map(|resonance| resonance * LADDER_FEEDBACK),
-            _ => controls.resonance.map(undamping),
-        };
-        for (ends, ramp) in
-            self.controls.iter_mut().zip([controls.cutoff, resonance, controls.drive])
-        {
+    pub fn push(&mut self, start: usize, controls: &Controls, memory: &Memory) {
+        let (lane, &Controls { cutoff, resonance, drive }) = (self.len % LANES, controls);
+        for (ends, ramp) in self.controls.iter_mut().zip([cutoff.line, resonance.line, drive]) {
             (ends[0][lane], ends[1][lane]) = (ramp.from, ramp.to);
+        }
+        // Even a straight rise in octaves is a curve in hertz.
+        let bends = |contour: Contour| {
+            let Ramp { from, to } = contour.line;
+            contour
+                .bow
+                .is_some_and(|[a, b]| a.abs() + b.abs() + 0.35 * (to - from).powi(2) > SLIGHT_BOW)
+        };
+        if bends(cutoff) || bends(resonance) {
+            self.is_bowed[lane] = 1.0;
+            for (bows, contour) in self.bows.iter_mut().zip([cutoff, resonance]) {
+                [bows[0][lane], bows[1][lane]] = contour.bow.unwrap_or_default();
+            }
         }
         for (lanes, value) in self.memory.iter_mut().zip(memory.0) {
             lanes[lane] = value;
@@ -128,26 +147,30 @@ impl Batch {
         Memory(std::array::from_fn(|index| flush(self.memory[index][lane % LANES])))
     }
 
-    /// Filters the rows in place and empties the batch.
+    /// Filters the rows in place.
     pub fn run(&mut self, isa: Isa, job: &Job, samples: &mut [f32]) {
         for lane in self.len..LANES {
             self.starts[lane] = job.spare_row;
             self.memory.iter_mut().for_each(|lanes| lanes[lane] = 0.0);
         }
-        self.len = 0;
         kernel!(isa, |simd| {
-            let mut lanes = Lanes::new(simd, self, job.row_len);
+            let mut lanes = Lanes::new(simd, self, job);
+            let pieces = if self.is_bowed == [0.0; LANES] { 1 } else { PIECES };
+            let len = job.row_len / pieces;
             // A macro, so that each model gets its own loop with no branch inside.
             macro_rules! run {
                 ($x:ident => $step:expr) => {
-                    each_sample(
-                        simd,
-                        self.starts,
-                        job.row_len,
-                        samples,
-                        #[inline(always)]
-                        |$x| $step,
-                    )
+                    for piece in 0..pieces {
+                        lanes.head_for(self, job, (piece + 1) as f32 / pieces as f32, len);
+                        each_sample(
+                            simd,
+                            self.starts.map(|start| start + piece * len),
+                            len,
+                            samples,
+                            #[inline(always)]
+                            |$x| $step,
+                        )
+                    }
                 };
             }
             match job.model {
@@ -172,7 +195,14 @@ impl Batch {
             }
             // Last, because the ladder's saturation makes an offset of its own.
             if let Some(corner) = job.dc_corner {
-                run!(x => lanes.block_dc(x, corner));
+                each_sample(
+                    simd,
+                    self.starts,
+                    job.row_len,
+                    samples,
+                    #[inline(always)]
+                    |x| lanes.block_dc(x, corner),
+                );
             }
             for (memory, lanes) in self.memory.iter_mut().zip(lanes.memory) {
                 lanes.store_array(memory);
@@ -217,6 +247,8 @@ struct Lanes<S: Simd> {
     /// tan(π cutoff), resonance and drive.
     controls: [f32x8<S>; 3],
     steps: [f32x8<S>; 3],
+    /// The controls at both ends of the block.
+    ends: [[f32x8<S>; 3]; 2],
     memory: [f32x8<S>; 5],
 }
 
@@ -255,20 +287,55 @@ fn prewarp<S: Simd>(cutoff: f32x8<S>) -> f32x8<S> {
     above * below * 2.0 / ((below - above) * (below + above))
 }
 
+/// The controls as the filters take them: tan(π cutoff), damping or feedback, and drive.
+#[inline(always)]
+fn coefficients<S: Simd>(job: &Job, [octaves, resonance, drive]: [f32x8<S>; 3]) -> [f32x8<S>; 3] {
+    let (resonance, one) = (clamp_unit(resonance), splat(drive.simd, 1.0));
+    let resonance = match job.model {
+        Some(Model::Ladder) => resonance * LADDER_FEEDBACK,
+        _ => ((one - resonance) * (one - resonance)).mul_add(1.0 - LEAST_DAMPING, LEAST_DAMPING),
+    };
+    [prewarp(exp2(octaves) * job.sample_seconds), resonance, drive]
+}
+
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
-    fn new(simd: S, batch: &Batch, len: usize) -> Self {
-        let zero = splat(simd, 0.0);
-        let mut lanes = Self { controls: [zero; 3], steps: [zero; 3], memory: [zero; 5] };
-        for (index, [from, to]) in batch.controls.iter().enumerate() {
-            let (from, to) = (load(simd, from), load(simd, to));
-            let (from, to) = if index == 0 { (prewarp(from), prewarp(to)) } else { (from, to) };
-            (lanes.controls[index], lanes.steps[index]) = (from, (to - from) * (1.0 / len as f32));
-        }
+    fn new(simd: S, batch: &Batch, job: &Job) -> Self {
+        let [cutoff, resonance, drive] = &batch.controls;
+        let from = [load(simd, &cutoff[0]), load(simd, &resonance[0]), load(simd, &drive[0])];
+        let to = [load(simd, &cutoff[1]), load(simd, &resonance[1]), load(simd, &drive[1])];
+        let (ends, zero) = ([coefficients(job, from), coefficients(job, to)], splat(simd, 0.0));
+        let mut lanes = Self { controls: ends[0], steps: [zero; 3], ends, memory: [zero; 5] };
         for (lanes, memory) in lanes.memory.iter_mut().zip(&batch.memory) {
             *lanes = load(simd, memory);
         }
         lanes
+    }
+
+    /// Makes the next `len` samples lead to the controls at `time`, from 0 to 1 across the block.
+    #[inline(always)]
+    fn head_for(&mut self, batch: &Batch, job: &Job, time: f32, len: usize) {
+        let (simd, mut goals) = (self.controls[0].simd, self.ends[1]);
+        if time < 1.0 {
+            let mut curved = goals;
+            for ((value, [from, to]), [a, b]) in
+                curved.iter_mut().zip(&batch.controls).zip(&batch.bows)
+            {
+                let line = (load(simd, to) - load(simd, from)).mul_add(time, load(simd, from));
+                *value =
+                    load(simd, b).mul_add(time, load(simd, a)).mul_add(time * (time - 1.0), line);
+            }
+            let curved = coefficients(job, curved);
+            for (index, goal) in goals.iter_mut().enumerate() {
+                *goal = (*goal - self.ends[0][index]).mul_add(time, self.ends[0][index]);
+                if index < 2 {
+                    *goal = load(simd, &batch.is_bowed).simd_gt(0.0).select(curved[index], *goal);
+                }
+            }
+        }
+        for ((step, goal), now) in self.steps.iter_mut().zip(goals).zip(self.controls) {
+            *step = (goal - now) * (1.0 / len as f32);
+        }
     }
 
     #[inline(always)]

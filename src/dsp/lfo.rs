@@ -1,6 +1,6 @@
 //! Low-frequency shapes, as functions of the number of cycles gone by.
 
-use super::math::floor;
+use super::math::{floor, lerp};
 use super::random;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +29,14 @@ impl Shape {
             Self::SampleAndHold => 2.0 * random::unit(seed, whole as u64) - 1.0,
         }
     }
+}
+
+/// Glides from one random level to the next in each cycle.
+#[inline(always)]
+pub fn smooth_random(cycles: f64, seed: u64) -> f32 {
+    let whole = floor(cycles);
+    let [from, to] = [whole, whole + 1].map(|cycle| 2.0 * random::unit(seed, cycle as u64) - 1.0);
+    lerp(from, to, 0.5 + 0.5 * quarter_sine(2.0 * (cycles - whole as f64) as f32 - 1.0))
 }
 
 /// sin(x π/2) for `x` in -1..=1, by its Taylor series, to within 1e-7.

@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use realfft::num_complex::{Complex32, Complex64};
 
+use super::convert::convert;
 use super::modal::{MAX_MODES, Mode, Resonances};
-use super::sinc::resample;
 
 /// A body's resonances lie low, so the poles are not spent on the top octave.
 const RATE: f64 = 22_050.0;
@@ -16,7 +16,7 @@ const MIN_BANDWIDTH_HZ: f64 = 30.0;
 /// The resonances of `samples`, unless they are silent or too few.
 pub fn learn(samples: &[f32], rate: f64) -> Option<Resonances> {
     // The difference undoes the slope of a string's own harmonics, which our string brings along.
-    let signal: Vec<f64> = resample(samples, rate / RATE)
+    let signal: Vec<f64> = convert(samples, rate.round() as usize, RATE as usize)
         .windows(2)
         .map(|pair| f64::from(pair[1] - 0.95 * pair[0]))
         .collect();

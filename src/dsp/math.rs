@@ -22,6 +22,20 @@ pub fn smoothstep(x: f32) -> f32 {
     x * x * (3.0 - 2.0 * x)
 }
 
+/// Bows the line from 0 to 1 upward by a `curve` from -1 to 1. Its middle moves by 0.45 `curve`.
+#[inline(always)]
+pub fn bend(x: f32, curve: f32) -> f32 {
+    let [above, below, slope] = bend_terms(curve);
+    x * above / (below + slope * x)
+}
+
+/// [`bend`] is the first times x, over the second plus the third times x (Schlick 1994).
+#[inline(always)]
+pub fn bend_terms(curve: f32) -> [f32; 3] {
+    let bias = 0.9 * curve;
+    [1.0 + bias, 1.0 - bias, 2.0 * bias]
+}
+
 /// Left and right gains for `pan` in -1..=1: the centre is unity and the far side falls.
 #[inline(always)]
 pub fn balance(pan: f32) -> [f32; 2] {

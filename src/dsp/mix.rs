@@ -1,6 +1,8 @@
 //! Kernels that scale blocks of samples and add them together.
 
-use super::envelope::Curve;
+use super::contour::Contour;
+use super::envelope::Segment;
+use super::math::bend_terms;
 use super::ramp::Ramp;
 use super::simd::*;
 
@@ -14,10 +16,23 @@ pub fn add(isa: Isa, input: &[f32], gain: Ramp, out: &mut [f32]) {
     });
 }
 
-/// Multiplies `carrier` by a blend, set by `depth`, of one and `modulator`.
-pub fn modulate(isa: Isa, modulator: &[f32], depth: Ramp, carrier: &mut [f32]) {
+/// The same for a gain that may be curved.
+pub fn add_along(isa: Isa, input: &[f32], gain: Contour, out: &mut [f32]) {
+    if gain.bow.is_none() {
+        return add(isa, input, gain.line, out);
+    }
     kernel!(isa, |simd| {
-        let mut depth = Line::new(simd, depth, carrier.len());
+        let mut gain = Cubic::new(simd, gain, out.len());
+        for (input, out) in vectors(input).iter().zip(vectors_mut(out)) {
+            load(simd, input).mul_add(gain.next(), load(simd, out)).store_array(out);
+        }
+    });
+}
+
+/// Multiplies `carrier` by a blend, set by `depth`, of one and `modulator`.
+pub fn modulate(isa: Isa, modulator: &[f32], depth: Contour, carrier: &mut [f32]) {
+    kernel!(isa, |simd| {
+        let mut depth = Cubic::new(simd, depth, carrier.len());
         for (modulator, carrier) in vectors(modulator).iter().zip(vectors_mut(carrier)) {
             ((load(simd, modulator) - 1.0).mul_add(depth.next(), 1.0) * load(simd, carrier))
                 .store_array(carrier);
@@ -25,9 +40,16 @@ pub fn modulate(isa: Isa, modulator: &[f32], depth: Ramp, carrier: &mut [f32]) {
     });
 }
 
+/// [`super::math::bend`] of each lane.
+#[inline(always)]
+fn bend<S: Simd>(x: f32x8<S>, curve: f32) -> f32x8<S> {
+    let [above, below, slope] = bend_terms(curve);
+    if curve == 0.0 { x } else { x * above / x.mul_add(slope, below) }
+}
+
 /// What stands between a voice and the mix during one block.
 pub struct Amplifier {
-    pub envelope: Curve,
+    pub envelope: Segment,
     /// Progress of a fade: silent at or below 0, fully open at or above 1.
     pub fade: Ramp,
     pub gains: [Ramp; 2],
@@ -55,17 +77,17 @@ impl Amplifier {
                 }
                 return;
             }
-            let Curve { rise, fall, top, floor } = self.envelope;
+            let Segment { rise, fall, curves, top, floor } = self.envelope;
             let mut rise = line(rise);
             let mut fall = line(fall);
             let mut floor = line(floor);
             let mut fade = line(self.fade);
             let mut gains = [line(self.gains[0]), line(self.gains[1])];
             for (input, out) in samples {
-                let fall = clamp_unit(fall.next());
+                let fall = bend(clamp_unit(fall.next()), curves[1]);
                 let floor = floor.next();
                 let fade = clamp_unit(fade.next());
-                let envelope = clamp_unit(rise.next())
+                let envelope = bend(clamp_unit(rise.next()), curves[0])
                     * (fall * fall * fall).mul_add(splat(simd, top) - floor, floor);
                 let gain = envelope * fade * fade * fade.mul_add(-2.0, 3.0);
                 load(simd, input.0)

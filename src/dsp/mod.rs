@@ -1,14 +1,18 @@
 //! Signal-processing parts that know nothing of voices, parameters or files.
 
 pub mod blep;
+pub mod contour;
+pub mod convert;
 pub mod convolver;
 pub mod delay_line;
+pub mod drawing;
 pub mod envelope;
 pub mod gate;
 pub mod grain_window;
 pub mod halfband;
 pub mod lane_filter;
 pub mod lfo;
+pub mod lorenz;
 pub mod lpc;
 mod machine;
 pub mod math;

@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use super::MAX_BLOCK;
-use super::ramp::Ramp;
+use super::contour::Contour;
 use super::simd::*;
 
 /// Samples that a shaper remembers from the block before.
@@ -24,11 +24,11 @@ pub struct Memory([f32; HISTORY]);
 
 impl Memory {
     /// Puts the remembered samples, then `samples` times `gain`, into `line`.
-    fn extend(&mut self, isa: Isa, samples: &[f32], gain: Ramp, line: &mut [f32]) {
+    fn extend(&mut self, isa: Isa, samples: &[f32], gain: Contour, line: &mut [f32]) {
         let len = samples.len();
         line[..HISTORY].copy_from_slice(&self.0);
         line[HISTORY..HISTORY + len].fill(0.0);
-        super::mix::add(isa, samples, gain, &mut line[HISTORY..HISTORY + len]);
+        super::mix::add_along(isa, samples, gain, &mut line[HISTORY..HISTORY + len]);
         self.0.copy_from_slice(&line[len..len + HISTORY]);
     }
 
@@ -36,12 +36,15 @@ impl Memory {
     ///
     /// Each output is the mean over the line between two inputs, by the antiderivative
     /// √(1 + x²) (Parker, Zavalishin and Le Bivic 2016). The usual division cancels here.
-    pub fn drive(&mut self, isa: Isa, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
+    pub fn drive(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
         let line = &mut work.0[0];
         self.extend(isa, samples, gain, line);
         kernel!(isa, |simd| {
-            let mut make_up =
-                Line::new(simd, gain.map(|gain| (1.0 + gain * gain).sqrt() / gain), samples.len());
+            let mut make_up = Line::new(
+                simd,
+                gain.line.map(|gain| (1.0 + gain * gain).sqrt() / gain),
+                samples.len(),
+            );
             let pairs = vectors(&line[HISTORY - 1..]).iter().zip(vectors(&line[HISTORY..]));
             for ((last, now), out) in pairs.zip(vectors_mut(samples)) {
                 let (last, now) = (load(simd, last), load(simd, now));
@@ -56,7 +59,7 @@ impl Memory {
     /// The input is taken as straight between samples, folded, and smoothed with a cubic B-spline
     /// in continuous time. That is antiderivative anti-aliasing of the fourth order, and for a
     /// curve made of straight pieces it comes to a short filter plus a term at each corner.
-    pub fn fold(&mut self, isa: Isa, gain: Ramp, work: &mut Workspace, samples: &mut [f32]) {
+    pub fn fold(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
         let [line, folded, zones] = &mut work.0;
         let len = samples.len();
         self.extend(isa, samples, gain, line);
@@ -150,7 +153,7 @@ fn rounding<S: Simd>(t: f32x8<S>) -> f32x8<S> {
 }
 
 /// cos(k acos x), with the input held to ±1.
-pub fn chebyshev(isa: Isa, order: Ramp, samples: &mut [f32]) {
+pub fn chebyshev(isa: Isa, order: Contour, samples: &mut [f32]) {
     /// acos(x) / √(1 - x) on 0..=1 (Abramowitz and Stegun 4.4.46).
     const ARC_COSINE: [f32; 8] = [
         std::f32::consts::FRAC_PI_2,
@@ -165,7 +168,7 @@ pub fn chebyshev(isa: Isa, order: Ramp, samples: &mut [f32]) {
     const SINE: [f32; 6] =
         [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0];
     kernel!(isa, |simd| {
-        let mut order = Line::new(simd, order, samples.len());
+        let mut order = Cubic::new(simd, order, samples.len());
         for samples in vectors_mut(samples) {
             let x = load(simd, samples);
             let size = x.abs().min(1.0);

@@ -8,6 +8,7 @@ use std::ops::Range;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{Level as Isa, f32x4, f32x8, i32x8, u32x8};
 
+use super::contour::Contour;
 use super::ramp::Ramp;
 
 pub const LANES: usize = 8;
@@ -132,6 +133,36 @@ impl<S: Simd> Line<S> {
         self.value += self.stride;
         value
     }
+}
+
+/// Steps through a [`Contour`], a vector of samples at a time.
+pub struct Cubic<S: Simd> {
+    time: Line<S>,
+    terms: [f32; 4],
+}
+
+impl<S: Simd> Cubic<S> {
+    #[inline(always)]
+    pub fn new(simd: S, contour: Contour, len: usize) -> Self {
+        Self {
+            time: Line::new(simd, Ramp { from: 0.0, to: 1.0 }, len),
+            terms: contour.polynomial(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> f32x8<S> {
+        polynomial(self.time.next(), self.terms)
+    }
+}
+
+/// 2 to the power of `x`, which must lie within ±126, to within 2e-7 of itself.
+#[inline(always)]
+pub fn exp2<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+    const SERIES: [f32; 7] = [1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0];
+    let whole = x.round_ties_even();
+    let octaves: f32x8<S> = ((whole.to_int::<i32x8<S>>() + 127) << 23).bitcast();
+    polynomial((x - whole) * std::f32::consts::LN_2, SERIES) * octaves
 }
 
 /// Turns eight rows of four values into four vectors, one for each column.

@@ -205,17 +205,3 @@ fn partial_product(channel: &[f32], first: i64, weights: &[f32], steps: &[f32], 
     let samples = channel.iter().skip(first.max(0) as usize);
     taps.zip(samples).map(|((weight, step), sample)| (weight + step * blend) * sample).sum()
 }
-
-/// `samples` read at `speed`, from the first to the last.
-pub fn resample(samples: &[f32], speed: f64) -> Vec<f32> {
-    let len = (samples.len() as f64 / speed) as usize;
-    let mut out = vec![0.0; len.next_multiple_of(LANES)];
-    Kernel::for_speed(speed).read(
-        Isa::new(),
-        [samples],
-        Path { start: 0.0, speed, curve: 0.0 },
-        [&mut out],
-    );
-    out.truncate(len);
-    out
-}

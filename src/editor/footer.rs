@@ -1,85 +1,101 @@
 //! The foot of every page: modulators to drag onto knobs, the macros and the keyboard.
 
-use egui::{Align2, CursorIcon, LayerId, Order, Rect, Sense, vec2};
+use std::collections::BTreeSet;
 
-use super::controls::label_of;
+use egui::{Align2, CursorIcon, LayerId, Order, Popup, Rect, Sense, vec2};
+
+use super::controls::modulator_menu;
 use super::keyboard::Keyboard;
 use super::layout::{self, Cut};
 use super::theme;
 use super::view::View;
-use crate::patch::{Choice, Macro, Modulator, Slot};
+use crate::patch::{Macro, Modulator};
+
+/// The width of a letter on a chip, and what a chip has beside its letters.
+const LETTER: f32 = 6.5;
+const PADDING: f32 = 8.0;
 
 pub fn show(view: &mut View, mut rect: Rect, keyboard: &mut Keyboard) {
     view.within("footer", theme::MODULATION, |view| {
-        let modulators = &Modulator::OPTIONS[1..];
-        let widths: Vec<f32> =
-            modulators.iter().map(|option| 6.0 + option.2.len() as f32).collect();
-        for (place, option) in
-            layout::columns(rect.cut_top(22.0), 3.0, &widths).into_iter().zip(modulators)
-        {
-            chip(view, place, option.0);
-        }
-        let macros = rect.cut_left(330.0);
+        let shown = view.shown_modulators();
+        chips(view, rect.cut_top(22.0), &shown);
+        let copies: Vec<usize> = (0..Macro::COPIES)
+            .filter(|&copy| shown.contains(&Modulator::Macro(copy as u8)))
+            .collect();
+        let columns = vec![1.0; copies.len().div_ceil(2)];
+        let macros = rect.cut_left(110.0 * (columns.len() + 1) as f32);
         view.fill(macros, theme::PANEL);
         let cells = layout::rows(macros.shrink(4.0), 4.0, &[1.0; 2])
             .into_iter()
-            .flat_map(|row| layout::columns(row, 4.0, &[1.0; 2]));
-        for (index, place) in cells.enumerate() {
-            let id = Macro::Value.of(index);
-            let name = view.session.assets.info.macros[index].clone();
+            .flat_map(|row| layout::columns(row, 4.0, &columns));
+        for (copy, place) in copies.into_iter().zip(cells) {
+            let id = Macro::Value.of(copy);
+            let name = view.session.assets.info.macros[copy].clone();
             view.slider(place, id, if name.is_empty() { &id.spec().name } else { &name });
         }
     });
     keyboard.show(view, rect);
 }
 
-fn help(modulator: Modulator) -> &'static str {
-    use Modulator::*;
-    match modulator {
-        Off | AmpEnvelope => "The amplifier's envelope.",
-        Envelope2 => "The second envelope, which the filter also uses.",
-        Envelope3 => "The third envelope.",
-        Lfo1 | Lfo2 | Lfo3 => {
-            "A slow wave that swings to both sides. Set it up on the Modulation page."
-        }
-        Velocity => "How hard the key was struck.",
-        Key => "Zero at middle C, and full five octaves away.",
-        Wheel => "The modulation wheel, CC 1.",
-        Pressure => "Channel or polyphonic aftertouch.",
-        Timbre => "CC 74, which is the slide of an MPE controller.",
-        Random => "A new random value for each note.",
-        Macro1 | Macro2 | Macro3 | Macro4 => "One of the four sliders below.",
-        Hue | Saturation | Lightness => {
-            "The colour of a picture or of the camera. Choose it on the Modulation page."
-        }
+/// For a strip that has no room for whole labels.
+fn abbreviation(modulator: Modulator) -> String {
+    let label = modulator.label();
+    match (modulator, label.split_once(' ')) {
+        (Modulator::Envelope(0) | Modulator::ReleaseVelocity, _) | (_, None) => label[..3].into(),
+        (_, Some((name, number))) => format!("{}{number}", &name[..1]),
     }
 }
 
-fn chip(view: &mut View, rect: Rect, modulator: Modulator) {
-    let label = label_of(modulator);
+fn chips(view: &mut View, mut strip: Rect, shown: &BTreeSet<Modulator>) {
+    let add = view.sense(
+        strip.cut_right(92.0),
+        "Add modulator",
+        "Adds an envelope, an LFO, a macro or another modulator to this strip.",
+        Sense::click(),
+    );
+    view.face(&add, "Add modulator", false);
+    let menu = Popup::menu(&add)
+        .show(|ui| modulator_menu(ui, None, |it| it != Modulator::Off && !shown.contains(&it)));
+    view.session.added.extend(menu.and_then(|menu| menu.inner));
+
+    let width = |label: &String| PADDING + LETTER * label.len() as f32;
+    let mut labels: Vec<String> = shown.iter().map(|it| it.label()).collect();
+    if labels.iter().map(|label| width(label) + 3.0).sum::<f32>() > strip.width() {
+        labels = shown.iter().copied().map(abbreviation).collect();
+    }
+    let places = layout::columns(strip, 3.0, &labels.iter().map(width).collect::<Vec<_>>());
+    for ((place, label), &modulator) in places.into_iter().zip(&labels).zip(shown) {
+        chip(view, place, modulator, label);
+    }
+}
+
+fn chip(view: &mut View, rect: Rect, modulator: Modulator, label: &str) {
+    let name = modulator.label();
     let help = format!(
-        "{}\nDrag it onto a knob; then Alt-drag or right-click that knob to set the depth.",
-        help(modulator)
+        "{name}: {}\nDrag it onto a knob; then Alt-drag or right-click that knob to set the depth.",
+        modulator.help()
     );
     let response = view
-        .sense(rect, &format!("Modulator {label}"), &help, Sense::DRAG)
+        .sense(rect, &format!("Modulator {name}"), &help, Sense::CLICK | Sense::DRAG)
         .on_hover_cursor(CursorIcon::Grab);
     response.dnd_set_drag_payload(modulator);
-    let in_use = (0..Slot::COPIES)
-        .any(|slot| view.patch().route(slot).is_some_and(|route| route.0 == modulator));
+    let menu = Popup::context_menu(&response)
+        .show(|ui| ui.button(format!("Remove {name} and its routes")).clicked());
+    if menu.is_some_and(|menu| menu.inner) {
+        view.remove_modulator(modulator);
+    }
+    let in_use = view.patch().uses(modulator);
     view.fill(rect, if response.hovered() { theme::RAISED } else { theme::PANEL });
-    view.text(
-        rect,
-        Align2::CENTER_CENTER,
-        label,
-        theme::font(11.0),
-        if in_use { theme::MODULATION } else { theme::DIM },
-    );
+    let colour = if in_use { theme::MODULATION } else { theme::DIM };
+    view.text(rect, Align2::CENTER_CENTER, label, theme::font(11.0), colour);
     if in_use {
-        let value = view.live.snapshot.modulators[modulator as usize];
-        let track = rect.shrink2(vec2(5.0, 2.0));
-        let [from, to] =
-            if modulator.is_bipolar() { [0.5, 0.5 + 0.5 * value] } else { [0.0, value] };
+        let (value, track) =
+            (view.live.snapshot.modulators.of(modulator), rect.shrink2(vec2(5.0, 2.0)));
+        let [from, to] = if view.patch().is_bipolar(modulator) {
+            [0.5, 0.5 + 0.5 * value]
+        } else {
+            [0.0, value]
+        };
         view.line(
             vec![layout::point(track, from, 0.0), layout::point(track, to.clamp(0.0, 1.0), 0.0)],
             2.0,

@@ -11,6 +11,7 @@ pub enum Icon {
     Right,
     Down,
     Cross,
+    Plus,
     Undo,
     Redo,
     Star,
@@ -43,6 +44,9 @@ impl View<'_> {
             Icon::Cross => [1.0, -1.0]
                 .into_iter()
                 .for_each(|mirror| stroke(&[[-3.5, -3.5], [3.5, 3.5]], mirror)),
+            Icon::Plus => [[4.5, 0.0], [0.0, 4.5]]
+                .into_iter()
+                .for_each(|[x, y]| stroke(&[[-x, -y], [x, y]], 1.0)),
             Icon::Undo | Icon::Redo => {
                 stroke(&[[-2.0, -5.5], [-5.5, -2.0], [-2.0, 1.5]], mirror);
                 stroke(

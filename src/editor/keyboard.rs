@@ -67,11 +67,10 @@ impl Keyboard {
             }));
         }
         lifted.into_iter().for_each(|key| {
-            live.send(Event::NoteOff(Selector {
-                channel: Some(0),
-                key: Some(key),
-                id: Some(Note::OWN_ID),
-            }))
+            live.send(Event::NoteOff(
+                Selector { channel: Some(0), key: Some(key), id: Some(Note::OWN_ID) },
+                Note::USUAL_RELEASE,
+            ))
         });
     }
 

@@ -1,6 +1,6 @@
 //! The sound as the editor sees it, and the one way in which the editor changes it.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,7 +15,7 @@ use crate::content::Content;
 use crate::engine::TuningMaster;
 use crate::formats::file;
 use crate::instance::{MtsClient, Store, lock};
-use crate::patch::{Id, Master, Patch};
+use crate::patch::{Id, Master, Modulator, Patch};
 use crate::sound::{Assets, Destination, Request, Sound};
 
 pub struct Session {
@@ -30,6 +30,9 @@ pub struct Session {
     pub jobs: Jobs,
     pub files: Files,
     pub message: Option<String>,
+    /// Modulators and slots that were added, and are shown even while nothing uses them.
+    pub added: BTreeSet<Modulator>,
+    pub added_slots: BTreeSet<usize>,
     restores: u64,
     time: f64,
 }
@@ -49,6 +52,8 @@ impl Session {
             jobs,
             files,
             message: None,
+            added: BTreeSet::new(),
+            added_slots: BTreeSet::new(),
             restores: 0,
             time: 0.0,
         }
@@ -59,7 +64,7 @@ impl Session {
         self.time = time;
         let restores = self.store.restores.load(Relaxed);
         if std::mem::replace(&mut self.restores, restores) != restores {
-            (self.history, self.jobs) = Default::default();
+            (self.history, self.jobs, self.added, self.added_slots) = Default::default();
         }
         Id::all().for_each(|id| self.patch.set_position(id, self.store.values.position(id)));
         (self.assets, self.content) = (self.store.assets(), self.store.content());

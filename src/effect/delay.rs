@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use super::interface::{Context, Display, Effect, Panel, TAIL_DECAY, dry_and_wet};
 use crate::dsp::Machine;
+use crate::dsp::contour::Contour;
 use crate::dsp::delay_line::DelayLine;
 use crate::dsp::math::{approach, flush, lerp};
 use crate::dsp::ramp::Ramp;
@@ -33,9 +34,9 @@ pub struct Processor {
     lines: [DelayLine; 2],
     /// In samples, at the start and at the end of the block.
     time: [f64; 2],
-    feedback: Ramp,
+    feedback: Contour,
     ping_pong: Ramp,
-    gains: [Ramp; 2],
+    gains: [Contour; 2],
     tone: f32,
     filtered: Frame,
 }

@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::interface::{Context, Display, Effect, Panel, TAIL_DECAY};
 use crate::dsp::Machine;
+use crate::dsp::contour::Contour;
 use crate::dsp::halfband::Resampler;
 use crate::dsp::math::smoothstep;
 use crate::dsp::ramp::Ramp;
@@ -11,8 +12,8 @@ use crate::dsp::svf::{Coefficients, Section, butterworth_dampings};
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK};
 use crate::parameter::Master;
 use crate::parameter::Patch;
+use crate::parameter::choice::choice;
 use crate::parameter::choices::Oversampling;
-use crate::parameter::declare::choice;
 use crate::parameter::declare::group;
 
 choice!(Slope { Db12 = "12" "12 dB", Db24 = "24" "24 dB", Db36 = "36" "36 dB", Db48 = "48" "48 dB" });
@@ -33,7 +34,20 @@ group!(Peak, once ("peak_", "Peak"), {
 });
 
 const MAX_SECTIONS: usize = 9;
+/// A block in which a control follows a curve is cut into this many straight pieces.
+const PIECES: usize = 8;
 const FADE_MS: f32 = 20.0;
+
+/// The three frequencies and the peak's Q as logarithms to base 2, and the peak's gain in dB.
+type Controls = [f32; 5];
+type Design = ArrayVec<Coefficients, MAX_SECTIONS>;
+
+fn controls(patch: &Patch) -> Controls {
+    let ratios =
+        [Cut::Frequency.of(0), Cut::Frequency.of(1), Peak::Frequency.into(), Peak::Q.into()];
+    let [low, high, middle, q] = ratios.map(|id| patch[id].log2());
+    [low, high, middle, q, patch[Peak::Gain]]
+}
 
 /// The switches of the chain.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -60,18 +74,15 @@ impl Layout {
         self.cuts == [0, 0] && !self.peak
     }
 
-    fn design(self, patch: &Patch, rate: f32) -> ArrayVec<Coefficients, MAX_SECTIONS> {
-        let cycles = |hz: f32| f64::from(hz) / (f64::from(rate) * self.factor as f64);
-        let [low, high] = [0, 1].map(|cut| cycles(patch[Cut::Frequency.of(cut)]));
+    fn design(self, [low, high, middle, q, gain_db]: Controls, rate: f32) -> Design {
+        let cycles =
+            |octaves: f32| f64::from(octaves).exp2() / (f64::from(rate) * self.factor as f64);
+        let [low, high] = [low, high].map(cycles);
         let low_pass =
             butterworth_dampings(self.cuts[0]).map(|damping| Coefficients::low_pass(low, damping));
-        let peak = self.peak.then(|| {
-            Coefficients::peak(
-                cycles(patch[Peak::Frequency]),
-                patch[Peak::Q].into(),
-                patch[Peak::Gain].into(),
-            )
-        });
+        let peak = self
+            .peak
+            .then(|| Coefficients::peak(cycles(middle), f64::from(q).exp2(), gain_db.into()));
         low_pass
             .chain(peak)
             .chain(
@@ -85,7 +96,7 @@ impl Layout {
 /// The chain's gain as a function of frequency in Hz.
 pub fn response(patch: &Patch, rate: f32) -> impl Fn(f32) -> f32 + use<> {
     let layout = Layout::new(patch);
-    let sections = layout.design(patch, rate);
+    let sections = layout.design(controls(patch), rate);
     move |hz| {
         sections
             .iter()
@@ -97,11 +108,9 @@ pub fn response(patch: &Patch, rate: f32) -> impl Fn(f32) -> f32 + use<> {
 #[derive(Default)]
 struct Chain {
     layout: Layout,
-    /// The continuous controls that the coefficients were made from.
-    controls: [f32; 5],
-    /// At the start and at the end of the block.
-    coefficients: [ArrayVec<Coefficients, MAX_SECTIONS>; 2],
-    moving: bool,
+    controls: [Contour; 5],
+    /// At the start of the block and at the end of each of its pieces. One alone holds throughout.
+    designs: ArrayVec<Design, { PIECES + 1 }>,
     sections: [Section; MAX_SECTIONS],
     up: Resampler,
     down: Resampler,
@@ -109,19 +118,18 @@ struct Chain {
 
 impl Chain {
     fn set_controls(&mut self, &Context { patch, machine, .. }: &Context) {
-        let controls = [
-            Cut::Frequency.of(0),
-            Cut::Frequency.of(1),
-            Peak::Frequency.into(),
-            Peak::Q.into(),
-            Peak::Gain.into(),
-        ]
-        .map(|id| patch[id]);
-        self.moving = std::mem::replace(&mut self.controls, controls) != controls;
-        if self.moving {
-            let next = self.layout.design(patch, machine.rate);
-            let last = std::mem::replace(&mut self.coefficients[1], next.clone());
-            self.coefficients[0] = if last.is_empty() { next } else { last };
+        let first = self.designs.is_empty();
+        for (contour, value) in self.controls.iter_mut().zip(controls(patch)) {
+            contour.aim(value, first);
+        }
+        let pieces = match self.controls {
+            controls if controls.iter().any(|it| it.bow.is_some()) => PIECES,
+            controls => usize::from(first || controls.iter().any(|it| it.line.from != it.line.to)),
+        };
+        self.designs.drain(..self.designs.len().saturating_sub(1));
+        for piece in 1..=pieces {
+            let controls = self.controls.map(|it| it.at(piece as f32 / pieces as f32));
+            self.designs.push(self.layout.design(controls, machine.rate));
         }
         self.up.flush();
         self.down.flush();
@@ -132,16 +140,21 @@ impl Chain {
         let factor = self.layout.factor;
         let fast = &mut fast[..frames.len() * factor];
         self.up.interpolate(frames, fast);
-        let [from, to] = &self.coefficients;
-        for (index, frame) in (start * factor + 1..).zip(fast.iter_mut()) {
+        let (pieces, last) = (self.designs.len() - 1, &self.designs[self.designs.len() - 1]);
+        let piece_len = BLOCK * factor / pieces.max(1);
+        for (index, frame) in (start * factor..).zip(fast.iter_mut()) {
             let mut signal = frame.map(f64::from);
-            for ((section, from), to) in self.sections.iter_mut().zip(from).zip(to) {
-                signal = if self.moving {
-                    section
-                        .process(&from.toward(to, index as f64 / (BLOCK * factor) as f64), signal)
-                } else {
-                    section.process(to, signal)
-                };
+            if pieces == 0 {
+                for (section, coefficients) in self.sections.iter_mut().zip(last) {
+                    signal = section.process(coefficients, signal);
+                }
+            } else {
+                let piece = index >> piece_len.ilog2();
+                let time = (index + 1 - piece * piece_len) as f64 / piece_len as f64;
+                let ends = self.designs[piece].iter().zip(&self.designs[piece + 1]);
+                for (section, (from, to)) in self.sections.iter_mut().zip(ends) {
+                    signal = section.process(&from.toward(to, time), signal);
+                }
             }
             *frame = signal.map(|sample| sample as f32);
         }
@@ -227,7 +240,7 @@ impl Effect for Processor {
         const RESAMPLING: f32 = 8.0 * BLOCK as f32;
         let layout = Layout::new(patch);
         let slowest = layout
-            .design(patch, machine.rate)
+            .design(controls(patch), machine.rate)
             .iter()
             .map(Coefficients::time_constant)
             .fold(0.0, f64::max);

@@ -2,6 +2,7 @@
 
 use super::interface::{Context, Display, Effect, Panel, TAIL_DECAY};
 use crate::dsp::Machine;
+use crate::dsp::contour::Contour;
 use crate::dsp::delay_line::DelayLine;
 use crate::dsp::lfo::Shape;
 use crate::dsp::math::{approach, flush, lerp, smoothstep};
@@ -9,7 +10,7 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, Frame};
 use crate::parameter::Id;
 use crate::parameter::Patch;
-use crate::parameter::declare::choice;
+use crate::parameter::choice::choice;
 use crate::parameter::declare::group;
 
 choice!(FlangerMode { Flanger = "flanger" "Flanger", Chorus = "chorus" "Chorus" });
@@ -40,8 +41,8 @@ pub struct Processor {
     delays: [[Ramp; 4]; 2],
     /// From 0 for the flanger to 1 for the chorus.
     chorus: Ramp,
-    mix: Ramp,
-    feedback: Ramp,
+    mix: Contour,
+    feedback: Contour,
 }
 
 impl Effect for Processor {

@@ -7,6 +7,7 @@ use super::rooms::Room;
 use super::rooms::{Impulse, Space};
 use crate::content::Content;
 use crate::dsp::Machine;
+use crate::dsp::contour::Contour;
 use crate::dsp::convolver::Convolver;
 use crate::dsp::delay_line::DelayLine;
 use crate::dsp::math::approach;
@@ -45,7 +46,7 @@ pub struct Processor {
     response: Option<(Space, Arc<Content>)>,
     scratch: Vec<f32>,
     pre_delay: Ramp,
-    gains: [Ramp; 2],
+    gains: [Contour; 2],
 }
 
 impl Effect for Processor {

@@ -2,16 +2,14 @@
 
 use std::f32::consts::{LN_10, TAU};
 
+use crate::content::Audio;
 use crate::content::Content;
-use crate::content::Sample;
 use crate::dsp::Machine;
 use crate::dsp::convolver::Response;
 use crate::dsp::math::{approach, smoothstep};
 use crate::dsp::random;
 use crate::dsp::simd::LANES;
-use crate::dsp::sinc::Kernel;
-use crate::dsp::spline::Path;
-use crate::parameter::declare::choice;
+use crate::parameter::choice::choice;
 
 choice!(Room { Hall = "hall" "Hall", Small = "room" "Room", Plate = "plate" "Plate", Cathedral = "cathedral" "Cathedral", User = "user" "User" });
 
@@ -51,15 +49,13 @@ pub struct Space {
 }
 
 impl Space {
-    fn sample(self, content: &Content) -> Option<&Sample> {
+    fn sample(self, content: &Content) -> Option<&Audio> {
         content.impulse.as_deref().filter(|_| self.room == Room::User)
     }
 
     /// The number of taps.
     pub fn len(self, content: &Content, rate: f32) -> usize {
-        (self
-            .sample(content)
-            .map_or(self.seconds, |sample| self.seconds.min(sample.audio.seconds()))
+        (self.sample(content).map_or(self.seconds, |sample| self.seconds.min(sample.seconds()))
             * rate)
             .ceil() as usize
     }
@@ -102,27 +98,18 @@ impl Response for Impulse<'_> {
     }
 
     fn fill(&mut self, start: usize, taps: &mut [f32]) {
-        let (Machine { isa, rate }, len) = (self.machine, self.len() as f32);
+        let (rate, len) = (self.machine.rate, self.len() as f32);
         // The crossover runs up to the stretch, so that stretches join.
         let run_up = ((2.0 * rate / CROSSOVER_HZ) as usize).next_multiple_of(LANES);
         let (first, count) = (start as i64 - run_up as i64, run_up + taps.len());
         let sixty_db = 3.0 * LN_10 / len;
         // Each kind of response has unit energy.
-        let (gain, decay, treble, cut) = if let Some(sample) = self.space.sample(self.content) {
-            let (audio, speed) = (&sample.audio, f64::from(sample.audio.rate) / f64::from(rate));
-            let path = Path { start: first as f64 * speed, speed, curve: 0.0 };
-            Kernel::for_speed(speed).read(
-                isa,
-                [&audio.channels[self.side % audio.channels.len()]],
-                path,
-                [&mut self.scratch[..count]],
-            );
-            (
-                speed as f32 / sample.energy.max(1e-12).sqrt(),
-                0.0,
-                1.0,
-                self.space.seconds < audio.seconds() - 0.001,
-            )
+        let (gain, decay, treble, cut) = if let Some(audio) = self.space.sample(self.content) {
+            let channel = &audio.channels[self.side % audio.channels.len()];
+            for (tap, out) in (first..).zip(&mut self.scratch[..count]) {
+                *out = channel.get(tap as usize).copied().unwrap_or(0.0);
+            }
+            (1.0, 0.0, 1.0, self.space.seconds < audio.seconds() - 0.001)
         } else {
             self.generate(first, count);
             ((2.0 * sixty_db).sqrt(), sixty_db, character(self.space.room).treble, true)

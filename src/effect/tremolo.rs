@@ -2,9 +2,9 @@
 
 use super::interface::{Context, Display, Effect, Panel};
 use crate::dsp::Machine;
+use crate::dsp::contour::Contour;
 use crate::dsp::lfo::Shape;
 use crate::dsp::math::approach;
-use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, Frame};
 use crate::parameter::Id;
 use crate::parameter::Patch;
@@ -28,7 +28,7 @@ pub struct Processor {
     shape: Option<Shape>,
     /// Cycles at the start of the block, and per sample.
     cycles: (f64, f64),
-    depth: Ramp,
+    depth: Contour,
     max_step: f32,
     rounding: f32,
     /// One plus the dip, after the slew limit, and after rounding.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
+use super::modulation::{Matrix, Modulators};
 use super::sources::{Buffers, Sources};
 use super::topology::Topology;
-use super::voice::{Pool, Shared, VoiceMemory};
+use super::voice::{Pool, Shared, Voice, VoiceMemory};
 use crate::content::Content;
 use crate::dsp::halfband::Resampler;
 use crate::dsp::lane_filter::{Batch, Job};
@@ -14,7 +15,6 @@ use crate::dsp::math::approach;
 use crate::dsp::simd::prefetch;
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, Machine};
 use crate::generator::{Context, GrainLoad, line_len};
-use crate::patch::Patch;
 
 const DC_CORNER_HZ: f32 = 4.0;
 /// Smooths the steps of 7-bit controllers.
@@ -25,8 +25,9 @@ pub struct Layer {
     pub topology: Topology,
     pub content: Arc<Content>,
     pub voices: Pool,
-    /// The sources of each slot.
+    /// The sources and the modulators of each slot.
     pub sources: Vec<Sources>,
+    modulators: Vec<Modulators>,
     /// A block of each channel of each slot before its amplifier, after one spare row.
     rows: Vec<f32>,
     /// Two delay lines for each slot.
@@ -53,6 +54,7 @@ impl Layer {
             content,
             voices: Pool::new(machine),
             sources: vec![Sources::default(); Pool::SLOTS],
+            modulators: vec![Modulators::default(); Pool::SLOTS],
             rows: vec![0.0; (1 + 2 * Pool::SLOTS) * MAX_BLOCK],
             lines: vec![0.0; 2 * Pool::SLOTS * line_len(machine)],
             grains: GrainLoad::default(),
@@ -77,7 +79,13 @@ impl Layer {
     }
 
     /// Carries on the notes of `old` with another topology.
-    pub fn take_over(&mut self, old: &mut Self, topology: Topology, content: Arc<Content>) {
+    pub fn take_over(
+        &mut self,
+        old: &mut Self,
+        topology: Topology,
+        content: Arc<Content>,
+        matrix: &Matrix,
+    ) {
         self.clear();
         self.voices.take_over(&mut old.voices);
         self.grains = old.grains.clone();
@@ -86,6 +94,7 @@ impl Layer {
             let slot = self.voices.slots()[index];
             let voice = self.voices.at(slot);
             self.sources[usize::from(slot)].carry_on(&old.sources[usize::from(slot)], &topology);
+            self.modulators[usize::from(slot)].carry_on(&old.modulators[usize::from(slot)], matrix);
             if !old.topology.stereo {
                 voice.filter_memory[1] = voice.filter_memory[0];
             }
@@ -101,6 +110,13 @@ impl Layer {
             }
         }
         (self.topology, self.content) = (topology, content);
+    }
+
+    /// The newest voice that has rendered and is not on its way out.
+    pub fn newest(&self) -> Option<(&Voice, &Modulators)> {
+        let (slot, voice) =
+            self.voices.with_slots().rfind(|(_, voice)| !voice.is_leaving() && !voice.is_new())?;
+        Some((voice, &self.modulators[slot]))
     }
 
     fn block_len(&self) -> usize {
@@ -122,7 +138,6 @@ impl Layer {
     pub fn play(
         &mut self,
         shared: &Shared,
-        live: &mut Patch,
         buffers: &mut Buffers,
         start: usize,
         out: &mut [Frame],
@@ -141,7 +156,7 @@ impl Layer {
             let size = Batch::ROWS / self.topology.channels();
             for first in pending.clone().step_by(size) {
                 let batch = first..pending.end.min(first + size);
-                self.render(batch.clone(), shared, live, buffers);
+                self.render(batch.clone(), shared, buffers);
                 self.filter(batch.clone());
                 self.amplify(batch);
             }
@@ -171,13 +186,7 @@ impl Layer {
         (1 + usize::from(slot) * self.topology.channels()) * self.block_len()
     }
 
-    fn render(
-        &mut self,
-        voices: std::ops::Range<usize>,
-        shared: &Shared,
-        live: &mut Patch,
-        buffers: &mut Buffers,
-    ) {
+    fn render(&mut self, voices: std::ops::Range<usize>, shared: &Shared, buffers: &mut Buffers) {
         let (len, lines_len) = (self.block_len(), 2 * line_len(self.machine));
         let context = Context {
             machine: self.machine,
@@ -191,20 +200,27 @@ impl Layer {
             sample_seconds: (f64::from(self.machine.rate) * self.topology.factor as f64).recip(),
             grains: &self.grains,
         };
-        for index in voices {
+        // The controls of all come first, so that those of one need not wait for those of the last.
+        for index in voices.clone() {
+            let slot = self.voices.slots()[index];
+            let modulators = &mut self.modulators[usize::from(slot)];
+            self.sources[usize::from(slot)].prefetch(&self.topology);
+            self.voices.at(slot).update(&context, &self.topology, shared, modulators);
+        }
+        for index in voices.clone() {
             let slot = self.voices.slots()[index];
             let start = self.row_start(slot);
-            // Reading tables has pushed the next voice out of the cache since the last block.
-            if let Some(&next) = self.voices.slots().get(index + 1) {
+            // Reading tables has pushed the next voices out of the cache since the last block.
+            if let Some(&next) = self.voices.slots().get(index + voices.len()) {
                 prefetch(self.voices.at(next));
-                self.sources[usize::from(next)].prefetch(&self.topology);
             }
             let memory = VoiceMemory {
                 sources: &mut self.sources[usize::from(slot)],
                 rows: &mut self.rows[start..][..len * self.topology.channels()],
                 lines: &mut self.lines[usize::from(slot) * lines_len..][..lines_len],
             };
-            self.voices.at(slot).render(&context, &self.topology, shared, live, buffers, memory);
+            let patch = self.modulators[usize::from(slot)].patch(shared.matrix);
+            self.voices.at(slot).render(&context, &self.topology, patch, buffers, memory);
         }
     }
 
@@ -218,6 +234,7 @@ impl Layer {
             model: self.topology.filter,
             dc_corner: self.topology.blocks_dc.then_some(corner),
             row_len: self.block_len(),
+            sample_seconds: (self.machine.rate * self.topology.factor as f32).recip(),
             spare_row: 0,
         };
         let mut batch = Batch::default();
@@ -228,7 +245,6 @@ impl Layer {
             let voice = self.voices.at(slot);
             for channel in 0..self.topology.channels() {
                 batch.push(
-                    &job,
                     start + channel * job.row_len,
                     &voice.filter,
                     &voice.filter_memory[channel],

@@ -32,13 +32,13 @@ use crate::content::{self, Content};
 use crate::dsp::simd::Isa;
 use crate::dsp::{BLOCK, Frame, Machine, blep, gate, halfband, sinc};
 use crate::effect;
-use crate::patch::{Env, Id, Master, Patch, Slot, Src, VoiceMode};
+use crate::patch::{Env, Id, Master, Modulator, Patch, Src, VoiceMode};
 use crate::performance::{Clocks, Event, Note, Transport};
 use crate::wavetable::bank::BANK;
 use bus::Bus;
 use layer::Layer;
 use ledger::Ledger;
-use modulation::Matrix;
+use modulation::{Matrix, section};
 use notes::{Keyboard, Stage};
 use smoothing::Smoother;
 use sound_off::SoundOff;
@@ -51,13 +51,12 @@ pub const SAMPLE_RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
 pub struct Engine {
     machine: Machine,
     controls: Smoother,
-    /// The smoothed patch with the modulation of whichever voice is being rendered.
-    live: Patch,
     content: Arc<Content>,
     /// Whether the voices may need another topology.
     topology_in_doubt: bool,
     matrix: Matrix,
     clocks: Clocks,
+    has_new_tempo: bool,
     keyboard: Keyboard,
     ledger: Ledger,
     /// How many voices there were when the ledger was last closed, unless an event has come since.
@@ -73,6 +72,8 @@ pub struct Engine {
     cursor: usize,
     /// Blocks played so far.
     blocks: u64,
+    /// How often the last guard has had to silence it.
+    pub faults: u32,
 }
 
 /// Samples from the last note-off to silence.
@@ -84,8 +85,8 @@ pub fn tail(patch: &Patch, content: &Arc<Content>, rate: f32, tempo: f64) -> u32
 
 fn tail_in(context: &effect::Context, host_moves_release: bool) -> u32 {
     let (patch, release) = (context.patch, Env::Release.of(0));
-    let is_routed = |slot| patch.route(slot).is_some_and(|(_, target)| target == release);
-    let release_ms = match host_moves_release || (0..Slot::COPIES).any(is_routed) {
+    let is_routed = patch.live_routes().any(|(.., target)| target == release);
+    let release_ms = match host_moves_release || is_routed {
         true => release.spec().max as f32,
         false => patch[release],
     };
@@ -115,10 +116,10 @@ impl Engine {
         let mut engine = Self {
             machine,
             controls: Smoother::new(patch, machine),
-            live: patch.clone(),
             topology_in_doubt: true,
-            matrix: Matrix::default(),
+            matrix: Matrix::new(patch),
             clocks: Clocks::new(Id::all().filter(|id| id.spec().is_clock)),
+            has_new_tempo: false,
             keyboard: Keyboard::default(),
             ledger: Ledger::default(),
             voices_told: None,
@@ -129,6 +130,7 @@ impl Engine {
             input: [[0.0; BLOCK]; 2],
             cursor: 0,
             blocks: 0,
+            faults: 0,
             content,
         };
         engine.reset();
@@ -144,7 +146,7 @@ impl Engine {
         self.sound_off.clear();
         self.clocks.reset();
         (self.input, self.cursor) = ([[0.0; BLOCK]; 2], 0);
-        self.matrix.clear();
+        self.matrix.reset(self.controls.now());
         self.topology_in_doubt = true;
     }
 
@@ -166,6 +168,8 @@ impl Engine {
     /// Whether the side-chain makes any difference.
     pub fn hears_input(&self) -> bool {
         (0..Src::COPIES).map(|source| Src::PmInput.of(source)).any(|id| self.is_engaged(id))
+            || self.matrix.uses(Modulator::Input)
+            || self.controls.is_rerouted
     }
 
     /// Whether a continuous parameter is, or may become, other than zero.
@@ -185,6 +189,8 @@ impl Engine {
     /// The caller keeps a reference of its own, so that nothing is freed here.
     pub fn set_content(&mut self, content: Arc<Content>) {
         self.content = content;
+        // A preset may bring new amounts to the same routes.
+        self.controls.is_rerouted = true;
         self.topology_in_doubt = true;
     }
 
@@ -195,7 +201,9 @@ impl Engine {
 
     /// Where the song stands at the next sample.
     pub fn set_transport(&mut self, transport: Transport) {
+        let tempo = self.clocks.tempo();
         self.clocks.set_transport(transport, self.machine, self.cursor);
+        self.has_new_tempo |= self.clocks.tempo() != tempo;
     }
 
     /// Acts on an event at the next sample.
@@ -217,7 +225,7 @@ impl Engine {
             self.update_topology();
         }
         if let Event::Modulation { target, .. } = event {
-            self.topology_in_doubt |= self.matrix.note_per_voice_target(target);
+            self.topology_in_doubt |= self.matrix.host(target, self.controls.now());
         }
         let was_mpe = self.keyboard.channels.is_mpe();
         if self.on_stage(|keyboard, stage| keyboard.handle(event, stage)) && !self.is_idle() {
@@ -303,7 +311,7 @@ impl Engine {
         let first = samples.min((BLOCK - self.cursor) as u64);
         let (blocks, last) = ((samples - first) / BLOCK as u64, (samples - first) % BLOCK as u64);
         self.process([&mut left[..first as usize], right], &[]);
-        self.clocks.advance(&self.live, self.machine, blocks);
+        self.clocks.advance(&self.matrix.live, self.machine, blocks);
         self.process([&mut left[..last as usize], right], &[]);
     }
 
@@ -340,8 +348,7 @@ impl Engine {
     /// Takes over changed switches. In silence the continuous controls jump too.
     fn update_switches(&mut self) {
         let at_once = self.layers[0].voices.is_empty() && self.bus.is_asleep();
-        if self.controls.take_changes(&mut self.live, at_once) {
-            self.matrix.rewire(self.controls.now(), &mut self.live);
+        if self.controls.take_changes(&mut self.matrix, at_once) {
             self.on_stage(Keyboard::follow);
             self.topology_in_doubt = true;
         }
@@ -352,21 +359,37 @@ impl Engine {
             return;
         }
         self.topology_in_doubt = false;
-        let topology = Topology::new(self.controls.now(), &self.content, |id| self.is_engaged(id));
+        let topology = Topology::new(
+            self.controls.now(),
+            &self.content,
+            |id| self.is_engaged(id),
+            |id| self.matrix.sweeps(id),
+        );
         let [current, outgoing] = &mut self.layers;
         if topology != current.topology || !Arc::ptr_eq(&self.content, &current.content) {
             std::mem::swap(current, outgoing);
-            current.take_over(outgoing, topology, self.content.clone());
+            current.take_over(outgoing, topology, self.content.clone(), &self.matrix);
             self.keyboard.follow_content(&mut current.voices, &outgoing.content, &self.content);
         }
     }
 
     fn begin_block(&mut self) {
         self.update_switches();
-        self.topology_in_doubt |= self.controls.advance(&mut self.live);
+        self.topology_in_doubt |= self.controls.advance(&mut self.matrix);
+        self.topology_in_doubt |= self.matrix.begin_block(self.controls.now(), self.controls.step);
+        if std::mem::take(&mut self.has_new_tempo) {
+            self.matrix.note_change(0, section::LFOS);
+        }
         self.update_topology();
         self.follow_tuning_master();
-        self.clocks.advance(&self.live, self.machine, 1);
+        self.clocks.advance(&self.matrix.live, self.machine, 1);
+        self.matrix.advance(
+            self.controls.now(),
+            &self.content,
+            &self.clocks,
+            &self.input[0],
+            self.machine,
+        );
         if !self.is_idle() {
             self.layers.iter_mut().for_each(|layer| layer.begin_block(&self.input[0]));
         }
@@ -377,7 +400,15 @@ impl Engine {
         if self.topology_in_doubt && self.layers[0].voices.are_all_new() {
             self.update_topology();
         }
-        self.matrix.update_shared(self.controls.now(), &self.content, &self.clocks);
+        if start > 0 {
+            self.matrix.read_shared(
+                self.controls.now(),
+                &self.content,
+                &self.clocks,
+                self.machine,
+                false,
+            );
+        }
         let mut frames = [Frame::default(); BLOCK];
         let frames = &mut frames[..left.len()];
         for layer in self.layers.iter_mut().filter(|layer| !layer.is_silent()) {
@@ -386,21 +417,14 @@ impl Engine {
                 matrix: &self.matrix,
                 clocks: &self.clocks,
                 channels: &self.keyboard.channels,
-                still: self.controls.is_still(),
             };
-            layer.play(&shared, &mut self.live, &mut self.buffers, start, frames);
+            layer.play(&shared, &mut self.buffers, start, frames);
         }
         if self.bus.wants_controls() {
-            let newest = self.layers[0].voices.newest().map(|voice| &voice.modulators);
-            self.matrix.apply_to_bus(
-                newest,
-                &self.keyboard.channels,
-                &self.clocks,
-                self.controls.now(),
-                &mut self.live,
-            );
+            let newest = self.layers[0].newest().map(|(_, modulators)| &modulators.values.signals);
+            self.matrix.follow(newest, &self.keyboard.channels, self.controls.now());
             self.bus.set_controls(&effect::Context {
-                patch: &self.live,
+                patch: &self.matrix.live,
                 content: &self.content,
                 clocks: &self.clocks,
                 machine: self.machine,
@@ -410,6 +434,7 @@ impl Engine {
         // Nothing known leads here, but one bad number must not silence the instrument for good.
         if !frames.as_flattened().iter().fold(true, |sane, sample| sane & (sample.abs() < 1e9)) {
             frames.fill([0.0; 2]);
+            self.faults = self.faults.saturating_add(1);
             self.layers.iter_mut().for_each(Layer::clear);
             self.bus.sleep();
         }
@@ -420,14 +445,15 @@ impl Engine {
     }
 
     fn end_block(&mut self) {
-        let polyphonic = self.live.choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly;
+        let polyphonic =
+            self.controls.now().choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly;
         self.layers.iter_mut().for_each(|layer| layer.end_block(polyphonic));
         self.bus.end_block(self.layers.iter().all(Layer::is_silent));
         if self.sound_off.end_block() {
             self.layers.iter_mut().for_each(Layer::clear);
             self.bus.sleep();
         }
-        self.controls.end_block();
+        self.matrix.end_block();
         self.blocks += 1;
         self.input = [self.input[1], [0.0; BLOCK]];
         self.cursor = 0;

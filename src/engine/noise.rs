@@ -2,9 +2,9 @@
 
 use std::f32::consts::TAU;
 
+use crate::dsp::contour::Contour;
 use crate::dsp::math::{Memo, approach};
 use crate::dsp::mix;
-use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
 use crate::generator::Block;
 use crate::patch::Mixer;
@@ -12,7 +12,7 @@ use crate::patch::Mixer;
 #[derive(Clone, Default)]
 pub struct Noise {
     random: Option<Random>,
-    level: Ramp,
+    level: Contour,
     /// The low-pass's step, and the gain that makes up for it.
     tone: Memo<(f32, f32), (f32, f32)>,
     smoothed: f32,
@@ -37,6 +37,6 @@ impl Noise {
         let level =
             self.level.aim(gain * block.patch.fraction(Mixer::Noise) * block.dynamics, block.first);
         rows.chunks_exact_mut(buffer.len())
-            .for_each(|row| mix::add(block.isa(), buffer, level, row));
+            .for_each(|row| mix::add_along(block.isa(), buffer, level, row));
     }
 }

@@ -76,9 +76,13 @@ impl Keyboard {
         let voices = &mut *stage.voices;
         match event {
             Event::NoteOn(note) => self.press(Note { seconds: stage.seconds, ..note }, stage),
-            Event::NoteOff(notes) => {
+            Event::NoteOff(notes, speed) => {
                 let spared = self.overlapping(notes, stage.seconds);
-                self.lift(|_, note| notes.matches(note) && Some(note.serial) != spared, stage)
+                self.lift(
+                    |_, note| notes.matches(note) && Some(note.serial) != spared,
+                    speed,
+                    stage,
+                )
             }
             Event::Choke(notes) => self.choke(|_, note| notes.matches(note), voices),
             Event::Controller { channel, number: 120, .. } => {
@@ -87,7 +91,11 @@ impl Keyboard {
             }
             // The four mode messages also mean "all notes off".
             Event::Controller { channel, number: 123..=127, .. } => {
-                self.lift(|channels, note| channels.reaches(channel, note.channel), stage);
+                self.lift(
+                    |channels, note| channels.reaches(channel, note.channel),
+                    Note::USUAL_RELEASE,
+                    stage,
+                );
             }
             Event::Controller { channel, number, value } => {
                 if self.channels.control(channel, number, value) {
@@ -117,7 +125,7 @@ impl Keyboard {
             }
             Event::Modulation { note_id, target, offset } => {
                 let named = voices.iter_mut().filter(|voice| voice.note.id == Some(note_id));
-                named.for_each(|voice| voice.modulators.set_offset(target, offset));
+                named.for_each(|voice| voice.set_offset(target, offset));
             }
             Event::Panic => {
                 self.choke(|_, _| true, voices);
@@ -245,7 +253,7 @@ impl Keyboard {
             .then_some(newer.serial)
     }
 
-    fn lift(&mut self, picks: impl Fn(&Channels, &Note) -> bool, stage: &mut Stage) {
+    fn lift(&mut self, picks: impl Fn(&Channels, &Note) -> bool, speed: f32, stage: &mut Stage) {
         self.held.retain(|note| !picks(&self.channels, note));
         let sounding_key_lifted = (stage.voices.newest())
             .is_some_and(|voice| voice.key_down && picks(&self.channels, &voice.note));
@@ -256,8 +264,8 @@ impl Keyboard {
             self.sound(note, stage);
         }
         (stage.voices.iter_mut())
-            .filter(|voice| picks(&self.channels, &voice.note))
-            .for_each(|voice| voice.key_down = false);
+            .filter(|voice| voice.key_down && picks(&self.channels, &voice.note))
+            .for_each(|voice| voice.lift(speed));
         self.release_unheld(stage);
     }
 

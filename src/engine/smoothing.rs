@@ -2,10 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use crate::dsp::BLOCK;
-use crate::dsp::Machine;
+use super::modulation::{Matrix, input, is_modulation, section};
 use crate::dsp::math::approach;
-use crate::patch::{COUNT, Id, Patch};
+use crate::dsp::{BLOCK, Machine};
+use crate::patch::{COUNT, Filter, Id, Patch};
 
 /// Of each of two poles. With one, a large jump would start with a corner.
 const TIME_CONSTANT_MS: f32 = 4.0;
@@ -17,22 +17,22 @@ pub struct Smoother {
     moving: ArrayVec<(Id, f32), COUNT>,
     is_moving: [bool; COUNT],
     changed: bool,
-    /// Whether a value has moved in this block.
-    moved: bool,
-    step: f32,
+    /// Whether a switch has moved that the plan is compiled from.
+    pub is_rerouted: bool,
+    /// How much of the way each pole follows in a block.
+    pub step: f32,
 }
 
 impl Smoother {
     pub fn new(patch: &Patch, machine: Machine) -> Self {
-        let step = approach(BLOCK as f32, machine.samples(TIME_CONSTANT_MS));
         Self {
             target: patch.clone(),
             now: patch.clone(),
             moving: ArrayVec::new(),
             is_moving: [false; COUNT],
             changed: true,
-            moved: false,
-            step,
+            is_rerouted: false,
+            step: approach(BLOCK as f32, machine.samples(TIME_CONSTANT_MS)),
         }
     }
 
@@ -44,19 +44,14 @@ impl Smoother {
         &self.now
     }
 
-    pub fn is_still(&self) -> bool {
-        !self.moved
-    }
-
-    pub fn end_block(&mut self) {
-        self.moved = false;
-    }
-
     pub fn set(&mut self, id: Id, position: f32) {
-        if position == self.target.position(id) {
+        let before = self.target.position(id);
+        self.target.set_position(id, position);
+        if self.target.position(id) == before {
             return;
         }
-        self.target.set_position(id, position);
+        self.is_rerouted |=
+            !id.spec().is_continuous() && (is_modulation(id) || id == Filter::On.into());
         if !std::mem::replace(&mut self.is_moving[id.index()], true) {
             self.moving.push((id, self.now.position(id)));
             self.changed = true;
@@ -64,20 +59,25 @@ impl Smoother {
     }
 
     /// Moves switches, or everything `at_once`, to the target. Returns whether something new is moving.
-    pub fn take_changes(&mut self, live: &mut Patch, at_once: bool) -> bool {
-        if !self.changed && !at_once {
+    pub fn take_changes(&mut self, matrix: &mut Matrix, at_once: bool) -> bool {
+        let is_rerouted = std::mem::take(&mut self.is_rerouted);
+        if !self.changed && !at_once && !is_rerouted {
             return false;
         }
-        let arrived = self.step_each(live, |id, _, _, target| {
-            (at_once || !id.spec().is_continuous()).then_some(target)
-        });
-        std::mem::take(&mut self.changed) || arrived
+        // What the old routes were set to must not glide into the new ones.
+        let jumps = |id: Id| !id.spec().is_continuous() || (is_rerouted && is_modulation(id));
+        let arrived =
+            self.step_each(matrix, |id, _, _, target| (at_once || jumps(id)).then_some(target));
+        if is_rerouted {
+            matrix.reroute(&self.now, !at_once);
+        }
+        std::mem::take(&mut self.changed) || arrived || is_rerouted
     }
 
     /// Moves on by a block. Returns whether something came to rest.
-    pub fn advance(&mut self, live: &mut Patch) -> bool {
+    pub fn advance(&mut self, matrix: &mut Matrix) -> bool {
         let step = self.step;
-        self.step_each(live, |_, lead, now, target| {
+        self.step_each(matrix, |_, lead, now, target| {
             *lead += (target - *lead) * step;
             Some(if (target - now).abs().max((target - *lead).abs()) < 2e-5 {
                 target
@@ -90,16 +90,16 @@ impl Smoother {
     /// Gives each moving parameter the position that `next` makes of its lead, its present position and its target.
     fn step_each(
         &mut self,
-        live: &mut Patch,
+        matrix: &mut Matrix,
         next: impl Fn(Id, &mut f32, f32, f32) -> Option<f32>,
     ) -> bool {
         let before = self.moving.len();
-        self.moved |= before > 0;
         self.moving.retain(|&mut (id, ref mut lead)| {
             if let Some(position) = next(id, lead, self.now.position(id), self.target.position(id))
             {
                 self.now.set_position(id, position);
-                live.copy(&self.now, id);
+                matrix.live.copy(&self.now, id);
+                matrix.note_change(input::KNOBS, section::of(id));
             }
             self.is_moving[id.index()] = self.now.position(id) != self.target.position(id);
             self.is_moving[id.index()]

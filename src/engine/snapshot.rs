@@ -3,9 +3,25 @@
 use arrayvec::ArrayVec;
 
 use super::Engine;
-use super::modulation::Values;
+use super::modulation::Signals;
 use crate::generator::Playhead;
-use crate::patch::{Patch, Tremolo};
+use crate::patch::{Env, Lfo, Macro, Modulator, Patch, Tremolo};
+
+/// The value of each modulator that is in use.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Readings(Signals);
+
+impl Default for Readings {
+    fn default() -> Self {
+        Self([0.0; _])
+    }
+}
+
+impl Readings {
+    pub fn of(&self, modulator: Modulator) -> f32 {
+        self.0[modulator.index()]
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
@@ -21,7 +37,7 @@ pub struct Snapshot {
     pub playheads: [ArrayVec<Playhead, 128>; 2],
     /// The modulated parameters, while a voice sounds.
     pub live: Option<Patch>,
-    pub modulators: Values,
+    pub modulators: Readings,
     /// The time that pictures play by.
     pub seconds: f64,
     /// The tremolo's cycles gone by.
@@ -29,8 +45,9 @@ pub struct Snapshot {
     /// The rest is of the newest voice.
     pub hz: f32,
     pub cutoff_hz: f32,
-    pub envelopes: [f32; 3],
-    pub lfos: [f64; 3],
+    /// Stages done, and cycles gone by.
+    pub envelopes: [f32; Env::COPIES],
+    pub lfos: [f64; Lfo::COPIES],
 }
 
 impl Engine {
@@ -57,17 +74,20 @@ impl Engine {
                 });
             }
         }
-        snapshot.modulators = self.matrix.values;
+        snapshot.modulators.0 = self.matrix.values.signals;
+        for copy in 0..Macro::COPIES {
+            let value = self.matrix.live.fraction(Macro::Value.of(copy));
+            snapshot.modulators.0[Modulator::Macro(copy as u8).index()] = value;
+        }
         snapshot.seconds = self.clocks.seconds;
         snapshot.tremolo = self.clocks.cycles(Tremolo::Rate.into());
-        snapshot.live = sounding().next().map(|voice| {
-            let [second, third] = &voice.modulators.envelopes;
-            snapshot.envelopes = [voice.amp.progress(), second.progress(), third.progress()];
-            snapshot.cutoff_hz =
-                voice.filter.cutoff.to * self.machine.rate * layer.topology.factor as f32;
+        snapshot.live = layer.newest().map(|(voice, modulators)| {
+            let envelopes = [&voice.amp].into_iter().chain(&modulators.envelopes);
+            snapshot.envelopes.iter_mut().zip(envelopes).for_each(|(it, own)| *it = own.progress());
+            snapshot.cutoff_hz = voice.filter.cutoff.line.to.exp2();
             snapshot.hz = if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] };
-            snapshot.lfos = voice.modulators.lfos;
-            self.live.clone()
+            snapshot.lfos = modulators.lfos.each_ref().map(|lfo| lfo.position());
+            self.matrix.live.clone()
         });
     }
 }

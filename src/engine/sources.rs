@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use super::noise::Noise;
 use super::topology::Topology;
+use crate::dsp::contour::Contour;
 use crate::dsp::halfband::Resampler;
 use crate::dsp::math::balance;
 use crate::dsp::ramp::Ramp;
@@ -45,11 +46,11 @@ impl Default for Buffers {
 /// One source with what follows it.
 #[derive(Clone, Default)]
 struct Strip {
-    gains: [Ramp; 2],
+    gains: [Contour; 2],
     generator: Option<AnyGenerator>,
     /// Modulation indices in cycles: by itself, by the other source and by the input.
-    indices: [Ramp; 3],
-    shape: Ramp,
+    indices: [Contour; 3],
+    shape: Contour,
     shaper_memory: [shapers::Memory; 2],
     /// Brings a source that only runs at the host's rate up to the voice's.
     upsampler: Option<Resampler>,
@@ -58,7 +59,7 @@ struct Strip {
 #[derive(Clone, Default)]
 pub struct Sources {
     /// The depth of ring and of amplitude modulation.
-    depths: [Ramp; 2],
+    depths: [Contour; 2],
     noise: Noise,
     strips: [Strip; 2],
 }
@@ -123,7 +124,7 @@ impl Sources {
         &mut self,
         block: &Block,
         topology: &Topology,
-        hz: [f32; 2],
+        mix_has_moved: bool,
         buffers: &mut Buffers,
         rows: &mut [f32],
         lines: &mut [f32],
@@ -136,15 +137,15 @@ impl Sources {
                 index,
                 topology: &wired.topology,
                 switches: &wired.switches,
-                hz: hz[index],
-                other_hz: hz[1 - index],
+                hz: block.hz[index],
+                other_hz: block.hz[1 - index],
             })
         };
         let sources = [source(0), source(1)];
         let (line_a, line_b) = lines.split_at_mut(lines.len() / 2);
         let mut lines = [line_a, line_b];
         for source in sources.iter().flatten() {
-            self.strips[source.index].prepare(source);
+            self.strips[source.index].prepare(source, mix_has_moved);
         }
         if topology.is_plain() {
             for source in sources.iter().flatten() {
@@ -157,7 +158,7 @@ impl Sources {
                             scratch: &mut buffers.scratch,
                             line: lines[source.index],
                         },
-                        &mut Output { rows, len, gains: strip.gains },
+                        &mut Output { rows, len, gains: strip.gains.map(|gain| gain.line) },
                     );
                 }
             }
@@ -201,7 +202,7 @@ impl Sources {
                 .iter_mut()
                 .zip([block.patch.fraction(Mixer::Ring), 0.5 * block.patch.fraction(Mixer::Am)])
             {
-                if !ramp.aim(depth, block.first).is_zero() {
+                if !ramp.aim(depth, block.first).line.is_zero() {
                     let channels =
                         buffers.waves[0].chunks_exact_mut(len).take(a.topology.channels());
                     channels.for_each(|wave| {
@@ -212,15 +213,15 @@ impl Sources {
         }
         for source in sources.iter().flatten() {
             let (len, wave) = (source.block.len(), &buffers.waves[source.index]);
-            let mut output = Output { rows, len, gains: self.strips[source.index].gains };
-            output.add(
-                source.block.isa(),
-                [&wave[..len], &wave[(source.topology.channels() - 1) * len..][..len]],
-            );
+            let channels = [&wave[..len], &wave[(source.topology.channels() - 1) * len..][..len]];
+            let gains = self.strips[source.index].gains;
+            for ((row, gain), channel) in rows.chunks_exact_mut(len).zip(gains).zip(channels) {
+                mix::add_along(source.block.isa(), channel, gain, row);
+            }
         }
     }
 
-    /// Sums what modulates the phase of `part` into the buffers's offsets.
+    /// Sums what modulates the phase of `source` into `buffers.offsets`.
     fn gather_offsets(
         &self,
         source: &Source,
@@ -232,24 +233,28 @@ impl Sources {
         let [by_self, by_other, by_input] = self.strips[source.index].indices;
         let offsets = &mut buffers.offsets[..len];
         offsets.fill(0.0);
-        let add_plain = |source: &Source, gain: Ramp, offsets: &mut [f32]| {
-            if let Some(generator) = &self.strips[source.index].generator {
-                generator.add_plain(source, gain, offsets);
+        let add_plain = |source: &Source, gain: Contour, offsets: &mut [f32], spare: &mut [f32]| {
+            let Some(generator) = &self.strips[source.index].generator else { return };
+            if gain.bow.is_none() {
+                return generator.add_plain(source, gain.line, offsets);
             }
+            spare.fill(0.0);
+            generator.add_plain(source, Ramp::UNITY, spare);
+            mix::add_along(isa, spare, gain, offsets);
         };
         if source.topology.pm_self {
-            add_plain(source, by_self, offsets);
+            add_plain(source, by_self, offsets, &mut buffers.modulator[..len]);
         }
         match other.filter(|_| source.topology.pm_other) {
             Some(other) if other_is_rendered => {
                 mono(other, &buffers.waves[other.index], &mut buffers.modulator[..len]);
-                mix::add(isa, &buffers.modulator[..len], by_other, offsets);
+                mix::add_along(isa, &buffers.modulator[..len], by_other, offsets);
             }
-            Some(other) => add_plain(other, by_other, offsets),
+            Some(other) => add_plain(other, by_other, offsets, &mut buffers.modulator[..len]),
             None => {}
         }
         if source.topology.pm_input {
-            mix::add(isa, source.block.context.input, by_input, offsets);
+            mix::add_along(isa, source.block.context.input, by_input, offsets);
         }
     }
 }
@@ -279,9 +284,9 @@ impl Strip {
     }
 
     #[inline(always)]
-    fn prepare(&mut self, source: &Source) {
-        let (patch, first) = (source.block.patch, source.block.first);
-        if let Some(generator) = self.generator.as_mut().filter(|_| source.block.still) {
+    fn prepare(&mut self, source: &Source, mix_has_moved: bool) {
+        let (patch, first) = (&source.block.patch, source.block.first);
+        if let Some(generator) = self.generator.as_mut().filter(|_| !mix_has_moved) {
             return generator.prepare(source);
         }
         let level = source.fraction(Src::Level)
@@ -300,7 +305,7 @@ impl Strip {
         self.generator.get_or_insert_with(|| AnyGenerator::new(source)).prepare(source);
     }
 
-    /// Renders the source and its shaper to its wave on the buffers.
+    /// Renders the source and its shaper to its wave in `buffers`.
     fn render(&mut self, source: &Source, buffers: &mut Buffers, line: &mut [f32]) {
         let Some(generator) = &mut self.generator else { return };
         let (len, channels) = (source.block.len(), source.topology.channels());

@@ -47,8 +47,13 @@ impl Default for Topology {
 }
 
 impl Topology {
-    /// `engaged` tells whether a continuous parameter is, or may become, other than zero.
-    pub fn new(patch: &Patch, content: &Content, engaged: impl Fn(Id) -> bool) -> Self {
+    /// `engaged` tells whether a continuous parameter is, or may become, other than zero, and `swept` whether an LFO or an envelope moves it.
+    pub fn new(
+        patch: &Patch,
+        content: &Content,
+        engaged: impl Fn(Id) -> bool,
+        swept: impl Fn(Id) -> bool,
+    ) -> Self {
         let sources = [0, 1].map(|index| WiredSource::new(index, patch, content, &engaged));
         let any = |test: fn(&SourceTopology) -> bool| {
             sources.iter().flatten().any(|source| test(&source.topology))
@@ -67,9 +72,13 @@ impl Topology {
         };
         let factor = if factor == 2 && any(|source| source.traits.is_crowded) { 4 } else { factor };
         let keeps_up = |source: &WiredSource| source.switches.kind().descriptor().bends_time;
+        // Generators take gains that are straight lines, so swept ones are applied after them.
+        let gains = [0, 1].map(|index| [Src::Level.of(index), Src::Pan.of(index), Mixer::X.into()]);
         Self {
             factor,
-            plain: !distorts && (factor == 1 || sources.iter().flatten().all(keeps_up)),
+            plain: !distorts
+                && !gains.into_iter().flatten().any(swept)
+                && (factor == 1 || sources.iter().flatten().all(keeps_up)),
             stereo: (0..2).any(|index| {
                 sources[index].is_some_and(|source| {
                     source.topology.traits.stereo || engaged(Src::Pan.of(index))

@@ -10,9 +10,14 @@ use crate::performance::Note;
 
 /// The pitch of a key on the MIDI scale, unless the tuning leaves it silent.
 pub fn key_pitch(key: u8, patch: &Patch, content: &Content) -> Option<f32> {
-    let a4_hz = f64::from(patch[Master::A4]);
+    key_pitch_with(key, patch, [patch[Master::A4], patch[Master::Clock]], content)
+}
+
+/// The same with a voice's own concert pitch and master clock.
+pub fn key_pitch_with(key: u8, patch: &Patch, own_hz: [f32; 2], content: &Content) -> Option<f32> {
+    let [a4_hz, clock_hz] = own_hz.map(f64::from);
     let hz = match (patch.choice(Master::Tuning), &content.tuning) {
-        (Tuning::TopOctave, _) => top_octave::pitch_hz(key, patch[Master::Clock].into(), a4_hz),
+        (Tuning::TopOctave, _) => top_octave::pitch_hz(key, clock_hz, a4_hz),
         (Tuning::Scala, Some(keys)) => keys[usize::from(key & 127)]? * a4_hz / 440.0,
         _ => return Some((f64::from(key) + 12.0 * (a4_hz / 440.0).log2()) as f32),
     };

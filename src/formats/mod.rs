@@ -10,6 +10,7 @@ mod frame_size;
 pub mod frames;
 pub mod midi;
 pub mod picture;
+pub mod points;
 pub mod preset;
 pub mod progress;
 mod riff;

@@ -9,7 +9,7 @@ use crate::dsp::math::pitch_to_hz;
 use crate::dsp::simd::Isa;
 use crate::dsp::{BLOCK, Machine, random};
 use crate::parameter::choices::Shaper;
-use crate::parameter::{Copies, Patch, Src};
+use crate::parameter::{Copies, Src, VoicePatch};
 use crate::performance::{Channels, Clocks, Hits, Note};
 
 /// What is the same for all voices of a layer.
@@ -66,9 +66,11 @@ pub struct Traits {
 pub struct Block<'a> {
     pub context: &'a Context<'a>,
     /// With this voice's modulation, as at the end of the block.
-    pub patch: &'a Patch,
+    pub patch: VoicePatch<'a>,
     pub note: &'a Note,
     pub hits: &'a [Hits; 2],
+    /// Of each source that is on.
+    pub hz: [f32; 2],
     /// The amplifier's velocity and release, where it leaves them to the sources.
     pub dynamics: f32,
     /// Differs for each note.
@@ -78,8 +80,8 @@ pub struct Block<'a> {
     /// The sample, at the host's rate, at which the note starts. It is 0 after its first block.
     pub start: usize,
     pub released: bool,
-    /// Whether the patch and the pitch are as they were for the last block, in which every ramp was level.
-    pub still: bool,
+    /// Whether the generators' parameters and pitch are as in the last block, where every ramp was level.
+    pub is_steady: bool,
 }
 
 impl Block<'_> {

@@ -17,7 +17,8 @@ use crate::dsp::sinc::Kernel;
 use crate::dsp::splice::Splice;
 use crate::dsp::spline::Path;
 use crate::parameter::card::Card;
-use crate::parameter::declare::{choice, group};
+use crate::parameter::choice::choice;
+use crate::parameter::declare::group;
 use crate::parameter::{Patch, SOURCES, Src};
 
 choice!(GrainOrder {
@@ -285,7 +286,7 @@ impl Cloud {
         let width = f64::from(source.fraction(Granular::Region));
         let [chosen, scatter, longer, higher, pan, turn] =
             std::array::from_fn(|_| self.random.bipolar());
-        let order = source.block.patch.choice(Granular::Order.of(source.index));
+        let order = source.block.patch.shared.choice(Granular::Order.of(source.index));
         // Rankings are of the whole file.
         let [from, share] = [self.first, self.sample_len].map(|samples| samples / self.file_len);
         let ranked = |ranking: &Ranking| {

@@ -15,7 +15,8 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::waveguide::{Bow, Trip, Waveguide};
 use crate::dsp::{BLOCK, random};
 use crate::parameter::card::{Card, card};
-use crate::parameter::declare::{choice, group};
+use crate::parameter::choice::choice;
+use crate::parameter::declare::group;
 use crate::parameter::{Patch, SOURCES};
 
 type Source<'a> = super::block::Source<'a, (Excitation, Body)>;

@@ -53,13 +53,13 @@ impl Processor {
             return false;
         }
         if self.engine.as_ref().is_none_or(|engine| engine.rate() != rate) {
+            self.store.set_rate(rate);
             let machine = Machine { isa: simd::chosen_isa(), rate };
             let mut engine =
                 Box::new(Engine::new(machine, &self.store.values.patch(), self.store.content()));
             self.engine.iter().for_each(|old| engine.take_channels(old));
             self.store.mts_esp.iter().for_each(|client| engine.set_tuning_master(client.clone()));
             self.engine = Some(engine);
-            self.store.rate.store(rate.to_bits(), Relaxed);
         }
         Id::all().for_each(|id| self.follow(id));
         self.take_changes();

@@ -61,7 +61,7 @@ pub struct Store {
     pub restores: AtomicU64,
     /// Samples from the last note-off to silence, and the rate and tempo that this holds for.
     pub(super) tail: AtomicU32,
-    pub(super) rate: AtomicU32,
+    rate: AtomicU32,
     pub(super) tempo: AtomicU64,
     /// What the camera sees, and in the last byte whether it is on.
     live_colour: AtomicU32,
@@ -112,11 +112,22 @@ impl Store {
     }
 
     fn set_assets(&self, assets: Arc<Assets>) {
-        let content = assets.content();
         let mut published = lock(&self.published);
-        published.outbox.send(content);
+        published.outbox.send(assets.content(self.rate()));
         published.assets = assets;
         self.repaint.raise();
+    }
+
+    fn rate(&self) -> f32 {
+        f32::from_bits(self.rate.load(Relaxed))
+    }
+
+    /// Makes the content fit an engine at this rate.
+    pub(super) fn set_rate(&self, rate: f32) {
+        let published = &mut *lock(&self.published);
+        if self.rate.swap(rate.to_bits(), Relaxed) != rate.to_bits() {
+            published.outbox.send(published.assets.content(rate));
+        }
     }
 
     pub fn sound(&self) -> Sound {
@@ -182,8 +193,7 @@ impl Store {
 
     /// Works out the tail without the engine, which may not be running. Not for the audio thread.
     pub fn update_tail(&self) {
-        let rate = f32::from_bits(self.rate.load(Relaxed));
-        let tempo = f64::from_bits(self.tempo.load(Relaxed));
+        let (rate, tempo) = (self.rate(), f64::from_bits(self.tempo.load(Relaxed)));
         self.tail.store(engine::tail(&self.values.patch(), &self.content(), rate, tempo), Relaxed);
     }
 

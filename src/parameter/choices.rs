@@ -1,6 +1,6 @@
 //! The lists that parameters choose from. Those of automatable parameters can never change.
 
-use super::declare::{Choice, choice};
+use super::choice::{Choice, choice};
 use crate::dsp::{lane_filter::Model, lfo::Shape};
 
 choice!(Tuning { Equal = "equal" "Equal", TopOctave = "top-octave" "Top octave", Scala = "scala" "Scala" });
@@ -21,14 +21,9 @@ choice!(
         ThirtySecond = "1/32" "1/32", SixtyFourth = "1/64" "1/64",
     }
 );
-choice!(Modulator {
-    Off = "off" "None", AmpEnvelope = "amp" "Amp env", Envelope2 = "env2" "Env 2", Envelope3 = "env3" "Env 3",
-    Lfo1 = "lfo1" "LFO 1", Lfo2 = "lfo2" "LFO 2", Lfo3 = "lfo3" "LFO 3",
-    Velocity = "velocity" "Velocity", Key = "key" "Key", Wheel = "wheel" "Wheel", Pressure = "pressure" "Pressure",
-    Timbre = "timbre" "Timbre", Random = "random" "Random",
-    Macro1 = "macro1" "Macro 1", Macro2 = "macro2" "Macro 2", Macro3 = "macro3" "Macro 3", Macro4 = "macro4" "Macro 4",
-    Hue = "hue" "Hue", Saturation = "saturation" "Saturation", Lightness = "lightness" "Lightness",
-});
+choice!(LfoMode { Shape = "shape" "Shape", Drawn = "drawn" "Drawn", Random = "random" "Random", Chaos = "chaos" "Chaos" });
+choice!(LfoPlay { Loop = "loop" "Loop", Once = "once" "Once", UntilRelease = "until-release" "Until release" });
+choice!(Polarity { Natural = "natural" "As it is", Unipolar = "unipolar" "Unipolar", Bipolar = "bipolar" "Bipolar" });
 
 impl Choice for Shape {
     const OPTIONS: &'static [(Self, &'static str, &'static str)] = &[
@@ -71,14 +66,5 @@ impl Division {
         const TWELFTHS_OF_A_SIXTEENTH: [u16; 19] =
             [0, 1536, 768, 384, 192, 144, 96, 64, 72, 48, 32, 36, 24, 16, 18, 12, 8, 6, 3];
         (self != Self::Free).then(|| f64::from(TWELFTHS_OF_A_SIXTEENTH[self as usize]) / 48.0)
-    }
-}
-
-impl Modulator {
-    pub const COUNT: usize = Self::OPTIONS.len();
-
-    /// Whether it swings from -1 to 1, not from 0 to 1.
-    pub fn is_bipolar(self) -> bool {
-        matches!(self, Self::Lfo1 | Self::Lfo2 | Self::Lfo3 | Self::Key | Self::Random)
     }
 }

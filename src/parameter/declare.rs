@@ -1,23 +1,4 @@
-//! The macros that parameters and their choices are declared with.
-
-/// An enum that a parameter chooses from.
-pub trait Choice: Copy + 'static {
-    /// Each value with its id and its label.
-    const OPTIONS: &'static [(Self, &'static str, &'static str)];
-}
-
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $id:literal $label:literal),+ $(,)? }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $name { $($variant),+ }
-
-        impl $crate::parameter::declare::Choice for $name {
-            const OPTIONS: &'static [(Self, &'static str, &'static str)] = &[$((Self::$variant, $id, $label)),+];
-        }
-    };
-}
-pub(crate) use choice;
+//! The macros that parameters are declared with.
 
 /// Where a group's parameters start. Whoever lists the group says so, with [`place!`].
 pub trait Placed {
@@ -63,6 +44,13 @@ macro_rules! group {
             pub const fn of(self, copy: usize) -> $crate::parameter::Id {
                 let first = <Self as $crate::parameter::declare::Placed>::FIRST;
                 $crate::parameter::Id(first + (copy.wrapping_rem(Self::COPIES) * Self::ALL.len()) as u16 + self as u16)
+            }
+
+            /// The copy and the parameter that `id` is, if it is one of these.
+            #[allow(dead_code, reason = "few groups are searched")]
+            pub fn find(id: $crate::parameter::Id) -> Option<(usize, Self)> {
+                let offset = id.index().checked_sub(Self::ALL[0].of(0).index())?;
+                (id.0 < Self::END).then(|| (offset / Self::ALL.len(), Self::ALL[offset % Self::ALL.len()]))
             }
 
             pub fn specs() -> Vec<$crate::parameter::spec::Spec> {

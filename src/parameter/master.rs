@@ -36,7 +36,7 @@ group!(Mixer, once ("", "Mixer"), {
 group!(Filter, once ("filter_", "Filter"), {
     On = switch("on", "On", false, "Gives each voice its own filter."),
     Type = choice("type", "Type", Model::LowPass12, "What the filter lets through, and how steeply it cuts, in dB per octave."),
-    Cutoff = log("cutoff", "Cutoff", [20.0, 20_000.0, 2000.0], Hz, "The frequency at which the filter starts to cut."),
+    Cutoff = log("cutoff", "Cutoff", [Filter::CUTOFFS_HZ[0].into(), Filter::CUTOFFS_HZ[1].into(), 2000.0], Hz, "The frequency at which the filter starts to cut."),
     Resonance = percent("res", "Reso", 0.0, "Emphasises the cutoff frequency.").named("Resonance"),
     Drive = percent("drive", "Drive", 0.0, "Pushes the ladder into saturation."),
     KeyTracking = percent("keytrack", "Key", 0.0, "At 100 % the cutoff follows the pitch, pivoting on middle C.").named("Key Tracking"),
@@ -45,9 +45,33 @@ group!(Filter, once ("filter_", "Filter"), {
 
 group!(
     /// Copy 0 is the amplifier's.
-    Env, 3 times |n| [("amp_", "Amp"), ("env2_", "Env 2"), ("env3_", "Env 3")][n], {
+    Env, 6 times |n| envelope_names(n), {
     Attack = cubic("attack", "Attack", [0.0, 10_000.0, 1.0], Ms, "The time to rise to full level."),
     Decay = cubic("decay", "Decay", [0.0, 10_000.0, 600.0], Ms, "The time to fall to the sustain level."),
     Sustain = percent("sustain", "Sustain", if n == 0 { 100.0 } else { 0.0 }, "The level while the key is held."),
     Release = cubic("release", "Release", [0.0, 10_000.0, if n == 0 { 50.0 } else { 600.0 }], Ms, "The time to fall to nothing after the key is let go."),
+    Delay = cubic("delay", "Delay", [0.0, 10_000.0, 0.0], Ms, "The wait before the attack."),
+    Hold = cubic("hold", "Hold", [0.0, 10_000.0, 0.0], Ms, "The time at full level before the decay."),
+    AttackCurve = bipolar("attack_curve", "A curve", "Bows the attack upward or downward.").named("Attack Curve"),
+    DecayCurve = bipolar("decay_curve", "D curve", "Bows the decay upward or downward.").named("Decay Curve"),
+    ReleaseCurve = bipolar("release_curve", "R curve", "Bows the release upward or downward.").named("Release Curve"),
 });
+
+impl Filter {
+    pub const CUTOFFS_HZ: [f32; 2] = [20.0, 20_000.0];
+}
+
+fn envelope_names(copy: usize) -> (String, String) {
+    match copy {
+        0 => ("amp_".into(), "Amp".into()),
+        _ => (format!("env{}_", copy + 1), format!("Env {}", copy + 1)),
+    }
+}
+
+impl Env {
+    pub const ADSR: [Self; 4] = [Self::Attack, Self::Decay, Self::Sustain, Self::Release];
+    /// The stages that take time, in their order.
+    pub const TIMES: [Self; 5] =
+        [Self::Delay, Self::Attack, Self::Hold, Self::Decay, Self::Release];
+    pub const CURVES: [Self; 3] = [Self::AttackCurve, Self::DecayCurve, Self::ReleaseCurve];
+}

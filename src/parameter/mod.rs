@@ -1,20 +1,23 @@
 //! How parameters are declared and read, and those that belong to no generator or effect.
 
 pub mod card;
+pub mod choice;
 pub mod choices;
 pub mod declare;
 mod master;
 mod modulation;
+mod modulator;
 mod source;
 pub mod spec;
 mod text;
 mod values;
 
-pub use declare::Choice;
+pub use choice::Choice;
 pub use master::{Env, Filter, Master, Mixer};
-pub use modulation::{Lfo, Macro, Slot};
+pub use modulation::{Follower, Lfo, Macro, Slot};
+pub use modulator::Modulator;
 pub use source::{SOURCES, Src};
 pub use text::closest;
-pub use values::{Copies, Id, Patch};
+pub use values::{Copies, Id, Patch, Setting, VoicePatch};
 
-declare::place!(0; Master, Src, Mixer, Filter, Env, Lfo, Macro, Slot);
+declare::place!(0; Master, Src, Mixer, Filter, Env, Lfo, Macro, Follower, Slot);

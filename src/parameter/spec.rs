@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::declare::Choice;
+use super::choice::Choice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unit {
@@ -14,6 +14,7 @@ pub enum Unit {
     Cents,
     Semitones,
     Radians,
+    Degrees,
     Times,
 }
 

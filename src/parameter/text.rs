@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow, bail, ensure};
 
+use super::modulator::Modulator;
 use super::spec::{Kind, Spec, Unit};
 
 impl Unit {
@@ -20,6 +21,7 @@ impl Unit {
             Self::Cents => &[("cents", 1.0), ("cent", 1.0), ("ct", 1.0), ("c", 1.0)],
             Self::Semitones => &[("st", 1.0), ("semitones", 1.0), ("semitone", 1.0)],
             Self::Radians => &[("rad", 1.0)],
+            Self::Degrees => &[("deg", 1.0), ("°", 1.0), ("degrees", 1.0)],
             Self::Times => &[("x", 1.0)],
         }
     }
@@ -73,6 +75,10 @@ impl Spec {
     pub fn describe_range(&self) -> String {
         match &self.kind {
             Kind::Switch => "on, off".into(),
+            Kind::Choice(options) if options.len() == Modulator::COUNT => {
+                let named = options[..Modulator::COUNT - Modulator::CONTROLLERS].iter();
+                named.flat_map(|option| [&option.id, ", "]).chain(["cc0 to cc119"]).collect()
+            }
             Kind::Choice(options) if options.len() > 40 => {
                 "off, or the id of any continuous parameter".into()
             }
@@ -136,7 +142,7 @@ impl Spec {
     }
 
     fn number(&self, text: &str) -> Option<f64> {
-        let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
+        let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || matches!(c, '%' | '°'));
         let suffix = &text[digits.len()..];
         let spelling =
             self.unit.spellings().iter().find(|spelling| spelling.0.eq_ignore_ascii_case(suffix));

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use super::declare::Choice;
+use super::choice::Choice;
 
 /// A parameter's place among the declarations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,5 +73,51 @@ impl Patch {
     #[inline(always)]
     pub fn choice<C: Choice>(&self, id: impl Into<Id>) -> C {
         C::OPTIONS[self.count(id).min(C::OPTIONS.len() - 1)].0
+    }
+}
+
+/// A parameter's position and its value there.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Setting {
+    pub position: f32,
+    pub value: f32,
+}
+
+/// The patch as one voice hears it: its own settings where it has any, and otherwise the shared ones.
+#[derive(Clone, Copy)]
+pub struct VoicePatch<'a> {
+    /// Switches and choices are the same for all voices.
+    pub shared: &'a Patch,
+    /// For each parameter its place in `own`, or a number beyond that.
+    pub places: &'a [u8; Patch::CAPACITY],
+    pub own: &'a [Setting],
+}
+
+impl<T: Into<Id>> Index<T> for VoicePatch<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn index(&self, id: T) -> &f32 {
+        let id = id.into();
+        self.own(id).map_or(&self.shared[id], |own| &own.value)
+    }
+}
+
+impl VoicePatch<'_> {
+    #[inline(always)]
+    fn own(&self, id: Id) -> Option<&Setting> {
+        self.own.get(usize::from(self.places[id.index()]))
+    }
+
+    #[inline(always)]
+    pub fn position(&self, id: impl Into<Id>) -> f32 {
+        let id = id.into();
+        self.own(id).map_or(self.shared.position(id), |own| own.position)
+    }
+
+    /// A percentage as a fraction of one.
+    #[inline(always)]
+    pub fn fraction(&self, id: impl Into<Id>) -> f32 {
+        self[id] * 0.01
     }
 }

@@ -30,7 +30,7 @@ fn write(cell: &AtomicU16, id: Option<Id>) {
 fn ready_target(controller: u8) -> Option<Id> {
     match controller {
         1 => Some(Osc::Position.of(0)),
-        14..=17 => Some(Env::ALL[usize::from(controller - 14)].of(0)),
+        14..=17 => Some(Env::ADSR[usize::from(controller - 14)].of(0)),
         18..=20 => {
             Some([Flanger::Mix, Flanger::Delay, Flanger::Rate][usize::from(controller - 18)].into())
         }

@@ -19,7 +19,8 @@ pub use crate::generator::parameters::*;
 pub use crate::parameter::choices::*;
 pub use crate::parameter::spec::{Kind, Spec};
 pub use crate::parameter::{
-    Choice, Env, Filter, Id, Lfo, Macro, Master, Mixer, Patch, Slot, Src, closest,
+    Choice, Env, Filter, Follower, Id, Lfo, Macro, Master, Mixer, Modulator, Patch, Slot, Src,
+    closest,
 };
 use crate::{effect, generator, parameter};
 
@@ -51,7 +52,8 @@ impl Id {
 
     /// Whether each voice reads it for itself, so that it can differ between notes.
     pub fn is_per_voice(self) -> bool {
-        self.0 < generator::END && ![Master::Gain, Master::Pan].map(Self::from).contains(&self)
+        let is_output = [Master::Gain, Master::Pan].map(Self::from).contains(&self);
+        self.0 < generator::END && !is_output && Follower::find(self).is_none()
     }
 
     #[inline(always)]
@@ -119,7 +121,7 @@ mod tests {
             (Limiter::On.into(), "limiter_on"),
             (Lfo::Rate.of(2), "lfo3_rate"),
             (Macro::Value.of(3), "macro4"),
-            (Slot::Amount.of(15), "mod16_amount"),
+            (Slot::Amount.of(63), "mod64_amount"),
         ];
         for (id, name) in named {
             assert_eq!(id.spec().id, name);

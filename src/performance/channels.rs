@@ -217,9 +217,15 @@ impl Channels {
         self.revision
     }
 
-    /// The controllers that count when no note sounds.
-    pub fn latest(&self) -> &Expressions {
-        self.shared(self.latest)
+    /// One controller of a note on `channel`. Under MPE its own channel's comes first.
+    pub fn controller(&self, channel: u8, number: u8) -> f32 {
+        let own = self.controllers[usize::from(channel & 15)][usize::from(number & 127)];
+        own.or(self.controllers(channel)[usize::from(number & 127)]).unwrap_or(0.0)
+    }
+
+    /// The channel whose controllers count when no note sounds.
+    pub fn latest(&self) -> u8 {
+        self.manager(self.latest)
     }
 
     pub fn sustains(&self, channel: u8) -> bool {

@@ -84,6 +84,10 @@ impl Clocks {
         }
     }
 
+    pub fn tempo(&self) -> f64 {
+        self.transport.tempo
+    }
+
     pub fn beat_seconds(&self) -> f64 {
         60.0 / self.transport.tempo
     }

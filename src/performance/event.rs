@@ -24,6 +24,8 @@ pub struct Note {
 impl Note {
     /// The id of notes that no host has sent, such as those of the on-screen keyboard.
     pub const OWN_ID: i32 = i32::MIN;
+    /// The release velocity of a keyboard that senses none.
+    pub const USUAL_RELEASE: f32 = 64.0 / 127.0;
 }
 
 /// Picks notes. `None` matches any.
@@ -62,7 +64,8 @@ pub enum Expression {
 pub enum Event {
     /// Even one without velocity is a note.
     NoteOn(Note),
-    NoteOff(Selector),
+    /// With the speed of the key's rising, from 0 to 1.
+    NoteOff(Selector, f32),
     /// Ends notes with no release.
     Choke(Selector),
     /// `value` runs from 0 to 1, here and for pressure.
@@ -102,8 +105,8 @@ impl Event {
         let notes = Selector { channel: Some(channel), key: Some(first), id: None };
         let value = f32::from(second) / 127.0;
         Some(match status >> 4 {
-            0x8 => Self::NoteOff(notes),
-            0x9 if second == 0 => Self::NoteOff(notes),
+            0x8 => Self::NoteOff(notes, value),
+            0x9 if second == 0 => Self::NoteOff(notes, Note::USUAL_RELEASE),
             0x9 => Self::NoteOn(Note { channel, key: first, velocity: value, ..Note::default() }),
             0xa => Self::Expression { notes, kind: Expression::Pressure, value },
             0xb => Self::Controller { channel, number: first, value },
@@ -135,7 +138,12 @@ impl Event {
             Self::Expression { kind: Expression::Bend, value, .. } => (value, (-120.0, 120.0)),
             Self::Expression { kind: Expression::Volume, value, .. } => (value, (0.0, 4.0)),
             Self::Expression { value, .. } => (value, (-1.0, 1.0)),
-            Self::NoteOff(_) | Self::Choke(_) | Self::Panic => return Some(self),
+            // No note may stick for want of a number.
+            Self::NoteOff(notes, speed) if speed.is_nan() => {
+                return Some(Self::NoteOff(*notes, 0.0));
+            }
+            Self::NoteOff(_, speed) => (speed, (0.0, 1.0)),
+            Self::Choke(_) | Self::Panic => return Some(self),
         };
         *value = value.clamp(range.0, range.1);
         (!value.is_nan()).then_some(self)

@@ -9,13 +9,14 @@ use realfft::num_complex::Complex32;
 use super::samples::SampleFile;
 use super::tables::{Drawing, UserTable};
 use super::zones::Zones;
-use crate::content::{Content, KeyMap, Picture, Registers, Sample, SourceContent};
+use crate::content::{Content, KeyMap, Picture, RecordedImpulse, Registers, SourceContent};
+use crate::dsp::drawing::Point;
 use crate::dsp::modal::{Mode, Resonances};
 use crate::formats::anamark;
 use crate::formats::preset::{Colours, Register, Text};
 use crate::formats::scala::{Mapping, Scale};
 use crate::formats::text::listed;
-use crate::patch::Macro;
+use crate::patch::{Lfo, Macro};
 use crate::wavetable::drawn::Drawn;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,13 +84,21 @@ pub struct Assets {
     pub tuning: Tuning,
     pub body: Vec<Register>,
     /// With the name of its file.
-    pub impulse: Option<(String, Arc<Sample>)>,
+    pub impulse: Option<(String, Arc<RecordedImpulse>)>,
     pub colours: Option<Arc<Colours>>,
+    /// `None` is the initial drawing.
+    pub lfos: [Option<Arc<[Point]>>; Lfo::COPIES],
 }
 
 impl Assets {
-    /// What the engine plays.
-    pub fn content(&self) -> Content {
+    /// What an engine plays at this sample rate.
+    pub fn content(&self, rate: f32) -> Content {
+        let impulse = self.impulse.as_ref().map(|impulse| impulse.1.at_rate(rate));
+        Content { impulse, ..self.dry_content() }
+    }
+
+    /// All of it but the impulse response, which alone depends on the rate.
+    pub fn dry_content(&self) -> Content {
         let source = |source: &SourceAssets| SourceContent {
             drawn: source.drawings.each_ref().map(|drawing| drawing.as_ref().map(Drawing::table)),
             user: source.table.as_ref().map(|table| table.table.clone()),
@@ -111,9 +120,10 @@ impl Assets {
         };
         Content {
             sources: self.sources.each_ref().map(source),
+            lfos: self.lfos.clone(),
             tuning: self.tuning.keys.as_deref().copied(),
             learnt_body: Registers(self.body.iter().map(register).collect()),
-            impulse: self.impulse.as_ref().map(|impulse| impulse.1.clone()),
+            impulse: None,
             picture: Picture(
                 self.colours.as_ref().map(|colours| colours.frames.clone()).unwrap_or_default(),
             ),

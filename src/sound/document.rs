@@ -11,11 +11,11 @@ use super::zones::{Instrument, ZoneFile, Zones};
 use super::{Assets, Drawing, Info, Sound, UserTable, load};
 use crate::content::{Registers, ZoneMap};
 use crate::dsp::modal::MAX_MODES;
-use crate::formats::audio;
 use crate::formats::frames::Frames;
 use crate::formats::preset::{self, Blob, Document, Register};
 use crate::formats::progress::Progress;
 use crate::formats::wavetable::Import;
+use crate::formats::{audio, points};
 use crate::patch::{Id, Kind, Patch};
 use crate::wavetable::drawn::Drawn;
 
@@ -37,14 +37,19 @@ impl Sound {
         let mut embedder = Embedder::new(assets.sample_files());
         let [a, b] = assets.sources.each_ref().map(|source| store_source(source, &mut embedder));
         let Info { name, category, description, macros } = assets.info.clone();
+        let named = macros.iter().rposition(|name| !name.is_empty());
+        let drawings = assets.lfos.iter().enumerate().filter_map(|(lfo, points)| {
+            Some((super::points_id(lfo), points::to_text(points.as_ref()?).into()))
+        });
         Document {
             format_version: preset::VERSION,
             name,
             category,
             description,
-            macros: if macros.iter().all(String::is_empty) { Vec::new() } else { macros.into() },
+            macros: macros[..named.map_or(0, |last| (last + 1).max(4))].into(),
             params: changed
                 .map(|id| (id.spec().id.clone(), stored_value(id, self.patch.position(id))))
+                .chain(drawings)
                 .collect(),
             a,
             b,
@@ -77,10 +82,14 @@ impl Sound {
             colour,
             ..
         } = document;
-        let mut patch = Patch::default();
+        let (mut patch, mut lfos) = (Patch::default(), Assets::default().lfos);
         for (id, value) in params {
-            let id = super::parameter(&id)?;
             let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+            if let Some((lfo, points)) = super::lfo_points(&id, &text)? {
+                lfos[lfo] = Some(points);
+                continue;
+            }
+            let id = super::parameter(&id)?;
             let end = value.as_f64().and_then(|number| id.spec().rounded_end(number));
             patch.set(id, end.map_or_else(|| id.spec().parse(&text), Ok)?);
         }
@@ -115,6 +124,7 @@ impl Sound {
             body,
             impulse: impulse.transpose().context("its impulse response")?,
             colours: colour.map(Arc::new),
+            lfos,
         };
         Ok(Self { patch, assets })
     }

@@ -19,7 +19,7 @@ const EXPORT_SIZE: usize = 2048;
 impl Sound {
     fn with_table<T>(&self, source: usize, look: impl FnOnce(&Table, OscSwitches) -> T) -> T {
         let switches = OscSwitches::new(source, &self.patch);
-        look(self.assets.content().sources[source].table(switches.table), switches)
+        look(self.assets.dry_content().sources[source].table(switches.table), switches)
     }
 
     /// Every signal of the circuit that makes the frame nearest to the source's position.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::assets::{Assets, Tuning};
 use super::samples::SampleFile;
 use super::{Area, Sound, UserTable, instrument, relink};
-use crate::content::{Audio, Registers, Sample};
+use crate::content::{Audio, RecordedImpulse, Registers};
 use crate::dsp::lpc;
 use crate::formats::audio::{self, Encoded};
 use crate::formats::preset::{Colours, Register, Text};
@@ -212,12 +212,12 @@ fn learn_body(name: String, audio: &Audio) -> Result<Register> {
     Ok(Register { name, pitch: audio.pitch().unwrap_or(60.0), direct: body.direct, modes })
 }
 
-pub(super) fn impulse(mut audio: Audio) -> Result<Sample> {
+pub(super) fn impulse(mut audio: Audio) -> Result<RecordedImpulse> {
     let longest = (Reverb::Length.of(0).spec().max as f32 * 0.001 * audio.rate) as usize;
     audio.channels.iter_mut().for_each(|channel| {
         *channel = channel[..channel.len().min(longest).min(MAX_IMPULSE_FRAMES)].to_vec()
     });
-    let sample = Sample::new(audio);
+    let sample = RecordedImpulse::new(audio);
     ensure!(sample.energy > 1e-10, "it is silent");
     Ok(sample)
 }
@@ -237,7 +237,7 @@ impl Sound {
     }
 
     /// The response is first heard as it was recorded.
-    fn use_impulse(&mut self, name: String, impulse: Sample) {
+    fn use_impulse(&mut self, name: String, impulse: RecordedImpulse) {
         let length_ms = (1000.0 * f64::from(impulse.audio.seconds())).ceil();
         for (parameter, value) in [
             (Reverb::On, 1.0),

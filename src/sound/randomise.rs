@@ -67,7 +67,7 @@ impl Sound {
             ("Lead", [(2.0, 30.0), (300.0, 900.0), (65.0, 100.0), (60.0, 250.0)]),
             ("Pad", [(150.0, 900.0), (800.0, 3000.0), (70.0, 100.0), (600.0, 2500.0)]),
         ]);
-        for (stage, (low, high)) in Env::ALL.iter().zip(envelope) {
+        for (stage, (low, high)) in Env::ADSR.iter().zip(envelope) {
             dice.between(stage.of(0), low, high);
             dice.between(stage.of(1), low, high.min(70.0).max(0.6 * high).max(low));
         }
@@ -87,8 +87,8 @@ impl Sound {
             dice.patch.connect(Modulator::Wheel, Filter::Cutoff.into(), 25.0);
         }
         let sweep = dice.pick(&[-45.0, -25.0, 25.0]);
-        dice.patch.connect(Modulator::Envelope2, Osc::Position.of(0), sweep);
-        dice.patch.connect(Modulator::Macro1, Osc::Position.of(0), -70.0);
+        dice.patch.connect(Modulator::Envelope(1), Osc::Position.of(0), sweep);
+        dice.patch.connect(Modulator::Macro(0), Osc::Position.of(0), -70.0);
         dice.maybe(Flanger::On, 0.3);
         dice.patch.select(Flanger::Mode, "chorus");
         dice.maybe(Delay::On, 0.35);
@@ -96,7 +96,7 @@ impl Sound {
         dice.maybe(Reverb::On, 0.7);
         dice.between(Reverb::Mix, 8.0, 22.0);
         let mut sound = Self { patch: dice.patch, ..Self::default() };
-        let macros = ["Wave", "", "", ""].map(String::from);
+        let macros = std::array::from_fn(|index| if index == 0 { "Wave" } else { "" }.into());
         sound.assets.info = Info {
             name: format!("Random {}", seed % 10_000),
             category: category.into(),
@@ -104,6 +104,16 @@ impl Sound {
             macros,
         };
         sound
+    }
+
+    /// Whether it belongs to a further modulator that no slot uses.
+    fn is_spare(&self, id: Id) -> bool {
+        let further =
+            |(copy, kind): (usize, fn(u8) -> Modulator)| (copy > 2).then(|| kind(copy as u8));
+        let envelope = Env::find(id).and_then(|(copy, _)| further((copy, Modulator::Envelope)));
+        let lfo = Lfo::find(id).and_then(|(copy, _)| further((copy, Modulator::Lfo)));
+        let owner = envelope.or(lfo).or(Follower::find(id).map(|_| Modulator::Input));
+        owner.is_some_and(|modulator| !self.patch.uses(modulator))
     }
 
     /// Nudges the continuous parameters that shape the tone. Pitch and level stay, and so does
@@ -120,7 +130,8 @@ impl Sound {
             ["Master", "Limiter"].contains(&id.spec().group.as_str())
                 || (0..Src::COPIES).flat_map(kept).any(|kept| kept == id)
         };
-        for id in Id::all().filter(|&id| id.spec().is_continuous() && !is_kept(id)) {
+        for id in HOST_ORDER.iter().copied().filter(|&id| id.spec().is_continuous() && !is_kept(id))
+        {
             let (position, nudge) = (self.patch.position(id), REACH * random.bipolar());
             // An amount that moves pitch is very sensitive, so amounts change in proportion.
             let scale = if id.spec().min < 0.0 {
@@ -128,7 +139,9 @@ impl Sound {
             } else {
                 f32::from(self.patch[id] != 0.0)
             };
-            self.patch.set_position(id, position + nudge * scale);
+            if !self.is_spare(id) {
+                self.patch.set_position(id, position + nudge * scale);
+            }
         }
     }
 }

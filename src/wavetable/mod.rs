@@ -15,7 +15,7 @@ use wave::Builder;
 
 /// Interpolation images stay this far below the strongest harmonic.
 const BUILT_IN_PURITY_DB: f32 = 126.0;
-const IMPORTED_PURITY_DB: f32 = 114.0;
+const IMPORTED_PURITY_DB: f32 = 115.0;
 /// The memory that 256 imported frames may take. Only frames close to white noise need more, and
 /// they give up some purity instead.
 const IMPORT_BUDGET_BYTES: usize = 51 << 20;
@@ -61,9 +61,11 @@ impl Table {
         let fits = |purity_db: &f32| {
             shapes.iter().map(|shape| wave::bytes(shape, *purity_db)).sum::<usize>() <= budget
         };
-        let purity_db =
-            [0.0, 3.0, 6.0, 9.0, 12.0].map(|less| IMPORTED_PURITY_DB - less).into_iter().find(fits);
-        Self::with_purity(shapes, purity_db.unwrap_or(IMPORTED_PURITY_DB - 15.0))
+        let purity_db = [0.0, 4.0, 7.0, 10.0, 13.0]
+            .map(|less| IMPORTED_PURITY_DB - less)
+            .into_iter()
+            .find(fits);
+        Self::with_purity(shapes, purity_db.unwrap_or(IMPORTED_PURITY_DB - 16.0))
     }
 
     pub fn frames(&self) -> usize {

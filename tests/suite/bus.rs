@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
+use biquad::{Coefficients, ToHertz, Type};
 use realfft::num_complex::Complex64;
 
 use crate::support::*;
@@ -20,6 +21,14 @@ fn check_response(base: &str, filter: &str, formula: impl Fn(f64) -> f64) {
 /// The bilinear transform's frequency, relative to the corner.
 fn warped(hz: f64, corner: f64, factor: f64) -> f64 {
     (PI * hz / (RATE * factor)).tan() / (PI * corner / (RATE * factor)).tan()
+}
+
+/// The gain of the `biquad` crate's filter at twice our rate.
+fn biquad_gain(shape: Type<f64>, corner: f64, q: f64, hz: f64) -> f64 {
+    let Coefficients { a1, a2, b0, b1, b2 } =
+        Coefficients::from_params(shape, (2.0 * RATE).hz(), corner.hz(), q).unwrap();
+    let z = Complex64::cis(-TAU * hz / (2.0 * RATE));
+    ((b0 + b1 * z + b2 * z * z) / (1.0 + a1 * z + a2 * z * z)).norm()
 }
 
 #[test]
@@ -58,7 +67,7 @@ fn a_high_pass_at_20_hz_is_exact_at_16x() {
 }
 
 #[test]
-fn the_peak_is_the_cookbook_biquad() {
+fn the_bus_filters_are_the_cookbook_biquads() {
     for (centre, q, gain) in [
         (2000.0, 24.0, 24.0),
         (4000.0, 24.0, 24.0),
@@ -66,17 +75,12 @@ fn the_peak_is_the_cookbook_biquad() {
         (500.0, 0.1, -24.0),
         (3000.0, 2.0, -9.0),
     ] {
-        let (omega, amplitude) = (TAU * centre / (2.0 * RATE), 10f64.powf(gain / 40.0));
-        let alpha = omega.sin() / (2.0 * q);
-        check_response(
-            "",
-            &format!("peak_on=on peak_freq={centre} peak_q={q} peak_gain={gain}"),
-            |hz| {
-                let z = Complex64::cis(-TAU * hz / (2.0 * RATE));
-                let quadratic = |a: f64| 1.0 + a - 2.0 * omega.cos() * z + (1.0 - a) * z * z;
-                (quadratic(alpha * amplitude) / quadratic(alpha / amplitude)).norm()
-            },
-        );
+        let filter = format!("peak_on=on peak_freq={centre} peak_q={q} peak_gain={gain}");
+        check_response("", &filter, |hz| biquad_gain(Type::PeakingEQ(gain), centre, q, hz));
+    }
+    for (kind, shape) in [("lp", Type::LowPass), ("hp", Type::HighPass)] {
+        let filter = format!("{kind}_on=on {kind}_freq=2500");
+        check_response("", &filter, |hz| biquad_gain(shape, 2500.0, SQRT_2.recip(), hz));
     }
 }
 

@@ -95,12 +95,12 @@ fn automation_acts_at_its_sample_and_typed_text_is_understood() {
 
 #[test]
 fn restored_state_sounds_the_same_from_the_first_block_with_its_files_gone() {
-    let table = Wav::table(Dice(1).noise(1024), 256).bytes();
+    let table = Wav::table(Dice::new(1).noise(1024), 256).bytes();
     let files = [
         ("a", table),
         ("scl", b"\n2\n7/5\n2".into()),
         ("b", Wav::new(tone(200.0, 44_100.0, 1.0), 44_100).bytes()),
-        ("reverb", Wav::new(Dice(2).noise(5000), 48_000).bytes()),
+        ("reverb", Wav::new(Dice::new(2).noise(5000), 48_000).bytes()),
     ];
     let sound = files
         .into_iter()
@@ -157,8 +157,7 @@ fn learnt_controllers_survive_save_and_load() {
     let mut document = document_of(&host("").save());
     document["controllers"] = serde_json::json!({ "21": "gain" });
     let (mut first, mut second) = (host(""), host(""));
-    first.load(&state_of(&document.to_string()));
-    second.load(&first.save());
+    assert!(first.load(&state_of(&document.to_string())) && second.load(&first.save()));
     let take = second.play(&[(0.0, on(69)), (0.1, cc(21, 0))], 0.4, 512);
     assert_near(db(peak(take.part(0.3, 0.4)) / FULL), -60.0, 0.01, "level");
     assert_eq!(second.shown("Gain"), "-60 dB");

@@ -42,7 +42,7 @@ fn a_note_on_with_no_velocity_is_a_note() {
 #[test]
 fn every_note_ends_exactly_once_and_only_when_it_cannot_sound_again() {
     for settings in ["", "polyphony=2", "voice_mode=mono", "voice_mode=legato"] {
-        let (mut host, mut dice) = (host(&format!("{settings} amp_release=20")), Dice(3));
+        let (mut host, mut dice) = (host(&format!("{settings} amp_release=20")), Dice::new(3));
         let (mut held, mut ends) = (Vec::new(), Vec::new());
         for id in 0..300 {
             let key = 60 + dice.below(5) as u16;

@@ -41,6 +41,9 @@ fn the_parameter_reference_is_up_to_date() {
             == include_str!("../../docs/parameters.md").replace('\r', ""),
         "run `cargo xtask docs`"
     );
+    let table = Folder::new().run("params");
+    let ids = table.lines().skip(1).filter_map(|line| line.split_whitespace().next());
+    assert!(ids.eq(include_str!("../../assets/host-order.txt").lines()), "run `cargo xtask docs`");
 }
 
 #[test]

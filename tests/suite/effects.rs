@@ -88,7 +88,7 @@ fn the_delay_echoes_on_the_beat_and_bounces() {
 
 #[test]
 fn convolution_matches_a_direct_one_with_no_latency() {
-    let mut dice = Dice(3);
+    let mut dice = Dice::new(3);
     let response = [(); 2].map(|()| {
         dice.noise(72_000)
             .iter()

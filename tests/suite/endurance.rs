@@ -45,9 +45,10 @@ pub fn lift_all() -> Vec<(f64, Step)> {
 
 /// Factory sounds, and one with every kind of file in it.
 pub fn states() -> Vec<Vec<u8>> {
-    let stereo = Wav::stereo(&tone(200.0, 96_000.0, 0.3), &Dice(1).noise(28_800), 96_000).bytes();
+    let stereo =
+        Wav::stereo(&tone(200.0, 96_000.0, 0.3), &Dice::new(1).noise(28_800), 96_000).bytes();
     let files = [
-        ("a", Wav::table(Dice(2).noise(600), 200).bytes()),
+        ("a", Wav::table(Dice::new(2).noise(600), 200).bytes()),
         ("b", stereo.clone()),
         ("body", stereo.clone()),
         ("reverb", stereo),
@@ -116,7 +117,7 @@ fn held_at_rest(host: &mut Host) -> isize {
 
 /// Abuses one instance for about `seconds` of audio. Returns how many more bytes it then holds.
 fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
-    let (mut dice, mut host) = (Dice(seed), Host::new(&linked(), RATE));
+    let (mut dice, mut host) = (Dice::new(seed), Host::new(&linked(), RATE));
     let mut parameters: Vec<(ClapId, f64)> = host.parameters.values().copied().collect();
     parameters.sort_by_key(|parameter| parameter.0.get());
     let macros = ["Macro 1", "Macro 2", "Macro 3", "Macro 4"].map(|name| host.parameters[name]);
@@ -181,7 +182,7 @@ fn memory_does_not_grow_with_the_length_of_play() {
     let mut host = Host::new(&linked(), RATE);
     let mut round = || {
         for state in &states[19..24] {
-            host.load(state);
+            assert!(host.load(state));
             host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
         }
         held()

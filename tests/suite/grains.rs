@@ -35,7 +35,7 @@ fn pitches<const N: usize>(take: &Take, times: [f64; N]) -> [i32; N] {
 /// Steady noise in square grains with long gaps.
 fn bursts(settings: &str) -> Sound {
     cloud(
-        Dice(1).noise(96_000),
+        Dice::new(1).noise(96_000),
         &format!(
             "a_grain_attack=0 a_grain_decay=0 a_grain_overlap=-300 a_grain_position=20 a_grain_speed=0 {settings}"
         ),
@@ -213,8 +213,8 @@ fn size_pitch_and_pan_spread_at_random() {
 #[test]
 fn loudness_stays_level_as_the_overlap_changes() {
     let materials = [
-        (Dice(1).noise(192_000), "a_grain_scatter=50"),
-        (Dice(1).noise(192_000), ""),
+        (Dice::new(1).noise(192_000), "a_grain_scatter=50"),
+        (Dice::new(1).noise(192_000), ""),
         (tone(440.0, RATE, 4.0), ""),
         (tone(440.0, RATE, 4.0), "a_grain_order=random"),
     ];

@@ -13,11 +13,11 @@ fn a_period_is_exact_whatever_the_crossfade() {
     let cases = [
         (tone(80.0, RATE, 600.5 / RATE), "", 600),
         (saw, "", 600),
-        (Dice(1).noise(9000), "", 9000),
+        (Dice::new(1).noise(9000), "", 9000),
         (tone(110.3, RATE, 0.25), "", 12_000),
-        (Dice(2).noise(1000), "a_loop_start=2 a_loop_end=90", 880),
-        (Dice(3).noise(1000), "a_loop_start=30 a_loop_end=90 a_loop_backward=on", 600),
-        (Dice(4).noise(1000), "a_loop_start=1 a_loop_end=99 a_reverse=on", 980),
+        (Dice::new(2).noise(1000), "a_loop_start=2 a_loop_end=90", 880),
+        (Dice::new(3).noise(1000), "a_loop_start=30 a_loop_end=90 a_loop_backward=on", 600),
+        (Dice::new(4).noise(1000), "a_loop_start=1 a_loop_end=99 a_reverse=on", 980),
     ];
     for (samples, ends, period) in cases {
         for fade in [0, 1, 10, 2000] {

@@ -18,6 +18,7 @@ mod expression;
 mod factory;
 mod generators;
 mod grains;
+mod imports;
 mod loops;
 mod modulation;
 mod notes;

@@ -310,7 +310,7 @@ fn the_output_does_not_depend_on_the_block_size() {
         (0.45, on(70)),
     ];
     for settings in patches {
-        let (sound, mut dice) = (sound(settings), Dice(7));
+        let (sound, mut dice) = (sound(settings), Dice::new(7));
         let reference = play_in_blocks(&sound, RATE, &script, 0.6, || 64);
         let sizes: [&mut dyn FnMut() -> usize; 3] =
             [&mut || 1, &mut || 4096, &mut || dice.below(700)];

@@ -14,7 +14,7 @@ fn open(bytes: impl AsRef<[u8]>) -> Sound {
 fn every_parameter_survives_a_preset_exactly() {
     let params: Vec<serde_json::Value> =
         serde_json::from_str(&Folder::new().run("params --json")).unwrap();
-    let (mut sound, mut dice) = (sound("a_walsh=0.25,-1 b_sliders=0.1,0.7"), Dice(4));
+    let (mut sound, mut dice) = (sound("a_walsh=0.25,-1 b_sliders=0.1,0.7"), Dice::new(4));
     for param in &params {
         let value = match param["choices"].as_array() {
             Some(choices) => choices[dice.below(choices.len())].as_str().unwrap().into(),

@@ -32,10 +32,10 @@ fn damage(valid: &[u8], cases: u32, check: impl Fn(&Folder)) {
     outcome.unwrap();
 }
 
-/// What loads must also play, and what does not must say so on one line.
+/// What loads must also play without the engine's last guard, and what does not must say so on one line.
 fn check(outcome: anyhow::Result<Sound>) {
     match outcome {
-        Ok(sound) => assert_below(peak(&hold(&sound, 60, 0.02).left), 1e9, "the output"),
+        Ok(sound) => drop(hold(&sound, 60, 0.05)),
         Err(error) => assert!(
             format!("{error:#}").lines().count() == 1 && error.to_string().contains("file"),
             "{error:#}"

@@ -32,7 +32,7 @@ fn every_engine_sounds_when_first_selected() {
 
 #[test]
 fn at_its_root_a_sample_comes_out_as_it_went_in() {
-    let (left, right) = (Dice(1).noise(4000), Dice(2).noise(4000));
+    let (left, right) = (Dice::new(1).noise(4000), Dice::new(2).noise(4000));
     let take =
         play(&sampler(&Wav::stereo(&left, &right, 48_000), ""), &[(37.0 / RATE, on(60))], 0.1);
     for (recorded, played) in [(left, &take.left), (right, &take.right)] {

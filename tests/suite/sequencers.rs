@@ -102,6 +102,8 @@ fn registered_parameters_tune_one_channel_and_outlast_a_reset() {
 fn a_zone_message_switches_mpe_on_and_resets_the_zones_bend_ranges() {
     let (lower, range) = (rpn(0, 6, [3, 0]), rpn(1, 0, [12, 0]));
     assert_near(shift("", &[range.clone(), lower.clone(), bent(1)], 1), 24.0, 0.01, "reset");
+    let again = [lower.clone(), range.clone(), lower.clone(), bent(1)];
+    assert_near(shift("", &again, 1), 24.0, 0.01, "reset within the zone");
     assert_near(shift("", &[lower.clone(), range, bent(2)], 2), 6.0, 0.01, "set at once");
     assert_near(shift("", &[lower.clone(), bent(0), bent(3)], 3), 25.0, 0.01, "both count");
     assert_near(shift("", &[lower.clone(), bent(0), bent(4)], 4), 1.0, 0.01, "outside the zone");

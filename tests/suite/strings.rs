@@ -111,7 +111,8 @@ fn a_bow_sustains_until_the_key_is_let_go() {
 
 /// A saw at `hz` through a resonance at `centre` that is 150 Hz wide.
 fn recording(hz: f64, centre: f64, rate: u32) -> Vec<u8> {
-    let (radius, mut state, mut dice) = ((-PI * 150.0 / f64::from(rate)).exp(), [0.0; 2], Dice(1));
+    let (radius, mut state, mut dice) =
+        ((-PI * 150.0 / f64::from(rate)).exp(), [0.0; 2], Dice::new(1));
     let sample = |n: u32| {
         let input = (f64::from(n) * hz / f64::from(rate)).fract() - 0.5 + 0.1 * (dice.unit() - 0.5);
         state = [
@@ -166,7 +167,7 @@ fn every_body_is_stable_and_about_as_loud_as_none() {
     let awkward = [
         tone(440.0, RATE, 1.0),
         vec![0.9; 48_000],
-        Dice(1).noise(2000),
+        Dice::new(1).noise(2000),
         [vec![1.0], vec![0.0; 9000]].concat(),
         tone(23_999.0, RATE, 1.0),
     ];

@@ -240,7 +240,7 @@ fn export_then_import_returns_the_same_table() {
 #[test]
 fn imported_tables_are_as_pure_as_built_in_ones() {
     let naive_saw: Vec<f32> = (0..2048).map(|n| n as f32 / 1024.0 - 1.0).collect();
-    for samples in [naive_saw, Dice(5).noise(2048), Dice(6).noise(64)] {
+    for samples in [naive_saw, Dice::new(5).noise(2048), Dice::new(6).noise(64)] {
         let sound = loaded(sound(""), "a", Wav::new(samples, 44_100).bytes());
         for (rate, key) in [44_100.0, 48_000.0]
             .into_iter()
@@ -254,7 +254,7 @@ fn imported_tables_are_as_pure_as_built_in_ones() {
 #[test]
 fn a_large_table_fits_its_memory_and_is_shared() {
     let folder = Folder::new();
-    let path = folder.write("noise.wav", Wav::table(Dice(9).noise(256 * 2048), 2048).bytes());
+    let path = folder.write("noise.wav", Wav::table(Dice::new(9).noise(256 * 2048), 2048).bytes());
     let (mut first, mut second) = (sound(""), sound(""));
     assert!((30 << 20..64 << 20).contains(&peak_memory(|| first.load("a", &path).unwrap())));
     assert!(peak_memory(|| second.load("b", &path).unwrap()) < 10 << 20);
@@ -292,7 +292,7 @@ fn a_bad_table_is_refused_at_once_and_the_old_one_stays() {
         (Wav::table(vec![0.0; 512], 256).bytes(), "silent"),
         (Wav::table(frames(513, 16), 16).bytes(), "limit is 512"),
         (Wav::table(frames(1, 16_384), 16_384).bytes(), "8192"),
-        (Wav::new(Dice(1).noise(30_001), 44_100).bytes(), "no steady pitch"),
+        (Wav::new(Dice::new(1).noise(30_001), 44_100).bytes(), "no steady pitch"),
     ];
     let (folder, mut kept) = (Folder::new(), loaded(sound(""), "a", &good));
     for (bytes, cause) in cases {

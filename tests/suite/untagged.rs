@@ -87,7 +87,7 @@ fn each_kind_is_told_in_nineteen_cases_of_twenty() {
         }),
         ("recordings", recording),
     ];
-    let (folder, mut dice) = (Folder::new(), Dice(13));
+    let (folder, mut dice) = (Folder::new(), Dice::new(13));
     let shares = kinds.map(|(kind, make)| {
         let is_right = |&turn: &usize| {
             let (samples, answer) = make(&mut dice, turn);
@@ -101,7 +101,7 @@ fn each_kind_is_told_in_nineteen_cases_of_twenty() {
 
 #[test]
 fn a_close_split_is_offered_and_a_clear_one_is_not() {
-    let (folder, mut dice) = (Folder::new(), Dice(2));
+    let (folder, mut dice) = (Folder::new(), Dice::new(2));
     let eight = table(&mut dice, 1, 8, 256);
     assert!(info(&folder, eight).ends_with("nearly as likely: --frame-size 256\n"));
     let output = folder.command("preset save p --load a=table.wav").output().unwrap();

@@ -1,15 +1,14 @@
 //! Switches and selectors.
 
-use egui::{Align2, Atom, Button, Popup, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Align2, Popup, Rect, Response, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
+use super::menus::menu_grid;
+use super::routes::modulator_menu;
 use crate::editor::icons::Icon;
 use crate::editor::layout;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{GROUPS, Id, Slot};
-
-/// A longer list is shown in columns.
-const MAX_MENU_ROWS: usize = 13;
+use crate::patch::{Id, Slot};
 
 impl View<'_> {
     fn toggled(&mut self, rect: Rect, id: Id) -> bool {
@@ -77,34 +76,30 @@ impl View<'_> {
 
     fn options_menu(&mut self, response: &Response, id: Id) {
         let (options, current) = (id.spec().alternatives(), self.patch().count(id));
-        let mut chosen = None;
-        let mut grid = |ui: &mut Ui, indices: &[usize]| {
-            let rows = indices.len().div_ceil(indices.len().div_ceil(MAX_MENU_ROWS));
-            ui.horizontal_top(|ui| {
-                for column in indices.chunks(rows) {
-                    let labels =
-                        column.iter().map(|&index| (&*options[index].label, index == current));
-                    let clicked =
-                        menu_column(ui, labels.collect(), response.rect.width().min(110.0));
-                    chosen = chosen.or(clicked.map(|row| column[row]));
-                }
-            });
+        let least_width = response.rect.width().min(110.0);
+        let grid = |ui: &mut Ui, indices: Vec<usize>| {
+            let row = |&index: &usize| (options[index].label.clone(), index == current);
+            menu_grid(ui, indices.iter().map(row).collect(), least_width).map(|row| indices[row])
         };
-        Popup::menu(response).show(|ui| {
-            if !(0..Slot::COPIES).any(|slot| id == Slot::Target.of(slot)) {
-                return grid(ui, &(0..options.len()).collect::<Vec<_>>());
+        let menu = Popup::menu(response).show(|ui| match Slot::find(id) {
+            Some((_, Slot::Source | Slot::Via)) => {
+                let chosen = self.patch().modulator(id);
+                modulator_menu(ui, Some(chosen), |_| true).map(|it| it.as_choice() as usize)
             }
             // The targets are too many for one list, so they go by group.
-            grid(ui, &[0]);
-            let targets = GROUPS.iter().flatten().copied().filter(|id| id.spec().is_continuous());
-            let (targets, family): (Vec<Id>, _) = (targets.collect(), |id: &Id| id.spec().family());
-            for group in targets.chunk_by(|a, b| family(a) == family(b)) {
-                ui.menu_button(family(&group[0]), |ui| {
-                    grid(ui, &group.iter().map(|id| id.as_target() as usize).collect::<Vec<_>>())
-                });
+            Some((_, Slot::Target)) => {
+                let (mut chosen, targets) = (grid(ui, vec![0]), self.targets_on_offer());
+                for family in targets.chunk_by(|a, b| a.spec().family() == b.spec().family()) {
+                    let indices = family.iter().map(|id| id.as_target() as usize);
+                    let menu =
+                        ui.menu_button(family[0].spec().family(), |ui| grid(ui, indices.collect()));
+                    chosen = chosen.or(menu.inner.flatten());
+                }
+                chosen
             }
+            _ => grid(ui, (0..options.len()).collect()),
         });
-        if let Some(index) = chosen {
+        if let Some(index) = menu.and_then(|menu| menu.inner) {
             self.session.set(id, index as f64);
         }
     }
@@ -142,22 +137,4 @@ impl View<'_> {
         }
         self.show_focus(&response);
     }
-}
-
-/// Rows of equal width, each a label and whether it is lit. Returns the one that was clicked.
-fn menu_column(ui: &mut Ui, rows: Vec<(&str, bool)>, least_width: f32) -> Option<usize> {
-    let width_of = |label: &str| {
-        let text = ui.painter().layout_no_wrap(label.into(), theme::font(12.5), theme::TEXT);
-        text.size().x + 2.0 * ui.spacing().button_padding.x
-    };
-    let width = rows.iter().map(|row| width_of(row.0)).fold(least_width, f32::max);
-    let column = ui.vertical(|ui| {
-        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        let show = |(label, lit): (&str, bool)| {
-            let row = Button::selectable(lit, (label, Atom::grow())).min_size(vec2(width, 0.0));
-            ui.add(row).clicked()
-        };
-        rows.into_iter().map(show).collect::<Vec<_>>()
-    });
-    column.inner.into_iter().position(|clicked| clicked)
 }

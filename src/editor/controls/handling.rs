@@ -8,12 +8,10 @@ use egui::{
 use crate::editor::icons::Icon;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Choice, Filter, Id, Kind, Master, Modulator, Slot, Src};
+use crate::patch::{Filter, Id, Kind, Master, Slot, Src};
 
 /// How much slower a control moves while Shift is held.
 const FINE: f32 = 0.1;
-/// The amount of a route that has just been made, in percent.
-const FIRST_AMOUNT: f64 = 25.0;
 
 /// Pitches move in whole semitones unless Shift is held.
 fn snaps(id: Id) -> bool {
@@ -21,22 +19,9 @@ fn snaps(id: Id) -> bool {
         .contains(&id)
 }
 
-pub fn label_of(modulator: Modulator) -> &'static str {
-    Modulator::OPTIONS[modulator as usize].2
-}
-
 impl View<'_> {
     pub fn shown(&self, id: Id) -> String {
         id.spec().display(self.patch()[id])
-    }
-
-    /// The slots that move a parameter, with their sources.
-    pub fn routes_to(&self, id: Id) -> Vec<(usize, Modulator)> {
-        (0..Slot::COPIES)
-            .filter_map(|slot| {
-                self.patch().route(slot).filter(|route| route.1 == id).map(|route| (slot, route.0))
-            })
-            .collect()
     }
 
     /// The area of a parameter's control, with all behaviour but what a drag or a click does.
@@ -103,6 +88,24 @@ impl View<'_> {
 
     /// A dot that drags up to two parameters. Each comes with the points that its whole range spans, across and up.
     pub fn handle(&mut self, centre: Pos2, name: &str, axes: [Option<(Id, f32)>; 2]) -> Response {
+        let response = self.grip(centre, name, axes);
+        self.ring(centre, &response, 5.0);
+        response
+    }
+
+    /// The same for what matters less.
+    pub fn small_handle(&mut self, centre: Pos2, name: &str, axes: [Option<(Id, f32)>; 2]) {
+        let response = self.grip(centre, name, axes);
+        self.ring(centre, &response, 3.0);
+    }
+
+    /// The face of a handle.
+    pub fn ring(&self, centre: Pos2, response: &Response, radius: f32) {
+        let swell = if response.hovered() || response.dragged() { 1.5 } else { 0.0 };
+        self.ui.painter().circle(centre, radius + swell, theme::WELL, (0.4 * radius, self.colour));
+    }
+
+    fn grip(&mut self, centre: Pos2, name: &str, axes: [Option<(Id, f32)>; 2]) -> Response {
         let names: Vec<String> = axes
             .iter()
             .flatten()
@@ -127,12 +130,6 @@ impl View<'_> {
                 _ => {}
             }
         }
-        self.ui.painter().circle(
-            centre,
-            if response.hovered() || response.dragged() { 6.5 } else { 5.0 },
-            theme::WELL,
-            (2.0, self.colour),
-        );
         response
     }
 
@@ -190,38 +187,6 @@ impl View<'_> {
         }
     }
 
-    fn accept_modulator(&mut self, response: &Response, id: Id) {
-        if !id.spec().is_continuous()
-            || !egui::DragAndDrop::has_payload_of_type::<Modulator>(self.ui.ctx())
-        {
-            return;
-        }
-        self.fill(
-            response.rect,
-            theme::MODULATION.gamma_multiply(if response.contains_pointer() { 0.35 } else { 0.1 }),
-        );
-        if let Some(source) = response
-            .dnd_release_payload::<Modulator>()
-            .filter(|source| self.routes_to(id).iter().all(|route| route.1 != **source))
-        {
-            // A control that stands at its top can only be moved down.
-            let amount = if self.patch().position(id) > 0.8 && !source.is_bipolar() {
-                -FIRST_AMOUNT
-            } else {
-                FIRST_AMOUNT
-            };
-            if self.session.edit_patch(|patch| patch.connect(*source, id, amount)).is_none() {
-                self.session.message = Some(
-                    "All 16 modulation slots are in use. Clear one on the Modulation page.".into(),
-                );
-            }
-        }
-    }
-
-    pub fn clear_slot(&mut self, slot: usize) {
-        Slot::ALL.iter().for_each(|part| self.session.set(part.of(slot), 0.0));
-    }
-
     fn menu(&mut self, control: egui::Id, id: Id) {
         let store = self.session.store.clone();
         let item = |view: &mut Self, label: &str| {
@@ -252,12 +217,12 @@ impl View<'_> {
                 view.slider(
                     row.with_max_x(row.right() - 26.0),
                     Slot::Amount.of(slot),
-                    label_of(source),
+                    &source.label(),
                 );
                 if view.icon_button(
                     row.with_min_x(row.right() - 22.0),
                     Icon::Cross,
-                    &format!("Remove {}", label_of(source)),
+                    &format!("Remove {}", source.label()),
                     true,
                 ) {
                     view.clear_slot(slot);

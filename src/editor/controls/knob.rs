@@ -31,22 +31,6 @@ impl View<'_> {
         }
     }
 
-    /// The lowest and the highest position that modulation can bring a parameter to, and where it is now.
-    fn modulation(&self, id: Id) -> Option<([f32; 2], Option<f32>)> {
-        let (routes, position) = (self.routes_to(id), self.patch().position(id));
-        let reach = routes.iter().fold([position; 2], |[low, high], &(slot, source)| {
-            let amount = self.patch().fraction(Slot::Amount.of(slot));
-            let other_end = if source.is_bipolar() { -amount } else { 0.0 };
-            [low + amount.min(other_end), high + amount.max(other_end)]
-        });
-        (!routes.is_empty()).then(|| {
-            (
-                reach.map(|end| end.clamp(0.0, 1.0)),
-                self.live.snapshot.live.as_ref().map(|live| live.position(id)),
-            )
-        })
-    }
-
     /// A drag moves the parameter, or with Alt the depth of its last route.
     fn dragged(&mut self, rect: Rect, id: Id, travel: impl Fn(Vec2) -> f32) -> Response {
         let response = self.control(rect, id, Role::Slider, Sense::click_and_drag());

@@ -3,8 +3,10 @@
 mod choices;
 mod handling;
 mod knob;
+mod menus;
+mod routes;
 mod strip;
 mod typing;
 
-pub use handling::label_of;
+pub use routes::modulator_menu;
 pub use strip::{STRIP_HEIGHT, width_of};

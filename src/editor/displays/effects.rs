@@ -83,7 +83,8 @@ pub fn delay(view: &View, rect: Rect) {
 /// The level of the impulse response itself, over 60 dB.
 pub fn reverb(view: &View, rect: Rect) {
     const SLICES: usize = 120;
-    let (inner, machine) = (view.well(rect), Machine { isa: Isa::baseline(), rate: 12_000.0 });
+    let rate = view.session.content.impulse.as_ref().map_or(12_000.0, |audio| audio.rate);
+    let (inner, machine) = (view.well(rect), Machine { isa: Isa::baseline(), rate });
     let (space, content) = (reverb::space(view.heard()), &*view.session.content);
     let key = (space, std::ptr::from_ref(content) as usize);
     let known = view
@@ -93,7 +94,7 @@ pub fn reverb(view: &View, rect: Rect) {
     let levels = known.map_or_else(
         || {
             let mut impulse =
-                Impulse { space, content, side: 0, machine, scratch: &mut [0.0; 256] };
+                Impulse { space, content, side: 0, machine, scratch: &mut [0.0; 1024] };
             let mut taps = [0.0; 128];
             let level = |slice: usize| {
                 impulse.fill(slice * impulse.len() / SLICES, &mut taps);

@@ -2,8 +2,11 @@
 
 pub mod drawing;
 pub mod effects;
+pub mod envelope;
 pub mod frequency;
+pub mod lfo;
 pub mod modulators;
+mod points;
 pub mod sample;
 pub mod scope;
 pub mod string;

@@ -5,6 +5,7 @@ mod colour;
 mod effects;
 mod modulation;
 mod presets;
+mod slots;
 mod source;
 mod synth;
 mod tuning;
@@ -38,7 +39,7 @@ impl Page {
     pub fn help(self) -> &'static str {
         match self {
             Self::Synth => "Sources, mixer, filter, amplifier and output.",
-            Self::Modulation => "Envelopes, LFOs, colour, MIDI settings and the 16 slots.",
+            Self::Modulation => "LFOs, envelopes, routes, colour and MIDI settings.",
             Self::Effects => "Tremolo, bus filters, flanger, delay, reverb and limiter.",
             Self::Circuit => "Every signal inside a source's circuit, and the tuning.",
             Self::Presets => "Browse, search and save presets.",
@@ -52,6 +53,7 @@ pub struct Chosen {
     pub source: usize,
     pub zone: usize,
     envelope: usize,
+    pub modulation: modulation::Chosen,
 }
 
 pub struct Pages {
@@ -87,7 +89,9 @@ impl Pages {
         }
         match page {
             Page::Synth => synth::show(view, rect, &mut self.chosen),
-            Page::Modulation => modulation::show(view, rect, &mut self.camera),
+            Page::Modulation => {
+                modulation::show(view, rect, &mut self.chosen.modulation, &mut self.camera)
+            }
             Page::Effects => effects::show(view, rect),
             Page::Circuit => self.circuit.show(view, rect, &mut self.chosen.source),
             Page::Presets => self.presets.show(view, rect),

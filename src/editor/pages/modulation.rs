@@ -1,88 +1,145 @@
-//! Envelopes 2 and 3, the LFOs, colour, MIDI settings and the slots.
+//! The LFOs, the envelopes, the routes, colour and MIDI settings.
 
-use egui::{Align2, Rect};
+use egui::{Align2, Popup, Rect, Sense};
 
-use super::colour;
+use super::{colour, slots};
 use crate::editor::camera::Camera;
 use crate::editor::controls::STRIP_HEIGHT;
-use crate::editor::displays::modulators;
+use crate::editor::displays::{envelope, lfo};
 use crate::editor::icons::Icon;
-use crate::editor::layout::{self, Cut};
+use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::formats::points::{self, SHAPES};
 use crate::parameter::card::when;
-use crate::patch::{Division, Env, Lfo, Master, Slot};
+use crate::patch::{Division, Env, Lfo, LfoMode, LfoPlay, Master, Modulator};
 
-pub fn show(view: &mut View, rect: Rect, camera: &mut Camera) {
-    let [left, middle, mut right] = rect.columns([1.0, 1.0, 1.4]);
-    let [first, second, third] = left.rows([1.0; 3]);
-    for (index, place, title) in [(1, first, "Envelope 2"), (2, second, "Envelope 3")] {
-        view.panel(place, title, theme::MODULATION, None, |view, _, mut body| {
-            view.row(body.cut_bottom(STRIP_HEIGHT), Env::ALL.iter().map(|stage| stage.of(index)));
-            modulators::envelope(view, body, index);
-        });
+/// What the page remembers.
+pub struct Chosen {
+    pub lfo: usize,
+    pub envelope: usize,
+    paints_steps: bool,
+}
+
+impl Default for Chosen {
+    fn default() -> Self {
+        Self { lfo: 0, envelope: 1, paints_steps: false }
     }
-    view.panel(third, "Colour", theme::MODULATION, None, |view, bar, body| {
-        colour::show(view, bar, body, camera)
+}
+
+pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen, camera: &mut Camera) {
+    let [top, mut bottom] = rect.rows([1.0, 1.08]);
+    let [left, right] = top.columns([1.25, 1.0]);
+    view.panel(left, "LFO", theme::MODULATION, None, |view, bar, body| {
+        lfo(view, bar, body, chosen)
     });
-    for (index, (place, title)) in
-        middle.rows([1.0; 3]).into_iter().zip(["LFO 1", "LFO 2", "LFO 3"]).enumerate()
-    {
-        view.panel(place, title, theme::MODULATION, None, |view, mut bar, mut body| {
-            view.switch(bar.cut_right(66.0), Lfo::Shared.of(index));
-            let free = view.patch().choice::<Division>(Lfo::Sync.of(index)) == Division::Free;
-            view.row(
-                body.cut_bottom(STRIP_HEIGHT),
-                when([(true, Lfo::Shape), (true, Lfo::Sync), (free, Lfo::Rate), (true, Lfo::Fade)])
-                    .into_iter()
-                    .map(|parameter| parameter.of(index)),
-            );
-            modulators::lfo(view, body, index);
-        });
-    }
+    view.panel(right, "Envelope", theme::MODULATION, None, |view, mut bar, mut body| {
+        tabs(view, &mut bar, ("envelope", Modulator::Envelope, Env::COPIES), &mut chosen.envelope);
+        let stages = [Env::Delay, Env::Attack, Env::Hold, Env::Decay, Env::Sustain, Env::Release];
+        let cards = [&stages[..], &Env::CURVES]
+            .map(|it| ("", it.iter().map(|it| it.of(chosen.envelope)).collect()));
+        view.strip(body.cut_bottom(STRIP_HEIGHT), &cards);
+        envelope::show(view, body, chosen.envelope, true);
+    });
+    let mut side = bottom.cut_right(372.0);
     view.panel(
-        right.cut_bottom(STRIP_HEIGHT + 40.0),
+        side.cut_bottom(STRIP_HEIGHT + 40.0),
         "MIDI",
         theme::OUTPUT,
         None,
         |view, _, body| midi(view, body),
     );
-    view.panel(right, "Slots", theme::MODULATION, None, |view, bar, body| {
-        view.note(
-            bar,
-            Align2::RIGHT_CENTER,
-            "Or drag a modulator from the strip below onto a knob that lights up",
-        );
-        layout::rows(body, 3.0, &[1.0; Slot::COPIES])
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, row)| slot(view, row, index));
+    view.panel(side, "Colour", theme::MODULATION, None, |view, bar, body| {
+        colour::show(view, bar, body, camera)
     });
+    view.panel(bottom, "Routes", theme::MODULATION, None, slots::show);
 }
 
-fn slot(view: &mut View, mut row: Rect, index: usize) {
-    let in_use = view.patch().route(index).is_some();
-    view.text(
-        row.cut_left(16.0),
-        Align2::RIGHT_CENTER,
-        &(index + 1).to_string(),
-        theme::bold(10.5),
-        if in_use { view.colour } else { theme::DIM },
-    );
-    if view.icon_button(
-        row.cut_right(22.0),
-        Icon::Cross,
-        &format!("Clear slot {}", index + 1),
-        Slot::ALL.iter().any(|part| view.patch()[part.of(index)] != 0.0),
-    ) {
-        view.clear_slot(index);
+/// A tab for each copy of a kind of modulator that is shown, and a button that adds the next.
+fn tabs(
+    view: &mut View,
+    bar: &mut Rect,
+    (name, kind, count): (&str, fn(u8) -> Modulator, usize),
+    chosen: &mut usize,
+) {
+    let shown = view.shown_modulators();
+    let (copies, spare): (Vec<u8>, Vec<u8>) =
+        (0..count as u8).partition(|&copy| shown.contains(&kind(copy)));
+    if !shown.contains(&kind(*chosen as u8)) {
+        *chosen = 0;
     }
-    let [source, target, amount] = row.columns([1.0, 1.75, 1.3]).map(|cell| {
-        Rect::from_center_size(cell.center(), egui::vec2(cell.width(), cell.height().min(28.0)))
+    for copy in copies {
+        let (modulator, is_chosen) = (kind(copy), usize::from(copy) == *chosen);
+        let label =
+            if modulator == Modulator::Envelope(0) { "Amp".into() } else { (copy + 1).to_string() };
+        let place = bar.cut_left(14.0 + 9.0 * label.len() as f32);
+        bar.min.x -= 3.0;
+        let response = view.sense(
+            place,
+            &format!("Show {}", modulator.label()),
+            modulator.help(),
+            Sense::click(),
+        );
+        view.face(&response, &label, is_chosen);
+        if response.clicked() {
+            *chosen = copy.into();
+        }
+    }
+    if let Some(&next) = spare.first()
+        && view.icon_button(bar.cut_left(23.0), Icon::Plus, &format!("Add an {name}"), true)
+    {
+        view.session.added.insert(kind(next));
+        *chosen = next.into();
+    }
+}
+
+fn lfo(view: &mut View, mut bar: Rect, mut body: Rect, chosen: &mut Chosen) {
+    tabs(view, &mut bar, ("LFO", Modulator::Lfo, Lfo::COPIES), &mut chosen.lfo);
+    let (copy, patch) = (chosen.lfo, view.patch());
+    let mode: LfoMode = patch.choice(Lfo::Mode.of(copy));
+    let loops = patch.choice::<LfoPlay>(Lfo::Play.of(copy)) == LfoPlay::Loop;
+    let is_shared = loops && patch.is_on(Lfo::Shared.of(copy));
+    let is_free = patch.choice::<Division>(Lfo::Sync.of(copy)) == Division::Free;
+    let controls = when([
+        (true, Lfo::Play),
+        (loops, Lfo::Shared),
+        (true, Lfo::Sync),
+        (mode == LfoMode::Shape, Lfo::Shape),
+        (is_free, Lfo::Rate),
+        (!is_shared, Lfo::KeyTracking),
+        (mode != LfoMode::Chaos, Lfo::Phase),
+        (true, Lfo::Delay),
+        (true, Lfo::Fade),
+        (true, Lfo::Smooth),
+        (mode == LfoMode::Drawn, Lfo::Grid),
+    ]);
+    view.row(body.cut_bottom(STRIP_HEIGHT), controls.into_iter().map(|it| it.of(copy)));
+    view.segments(bar.cut_right(216.0), Lfo::Mode.of(copy));
+    if mode == LfoMode::Drawn {
+        starting_shapes(view, bar.cut_right(62.0), copy);
+        let help = "Paints a step in each column of the grid, instead of moving points.";
+        chosen.paints_steps ^= view.tab(bar.cut_right(48.0), "Steps", help, chosen.paints_steps);
+    }
+    lfo::show(view, body, copy, chosen.paints_steps);
+}
+
+fn starting_shapes(view: &mut View, rect: Rect, copy: usize) {
+    let response = view.sense(
+        rect,
+        "Shapes…",
+        "Replaces the drawing with a shape to start from.",
+        Sense::click(),
+    );
+    view.face(&response, "Shapes…", false);
+    let label = |id: &str| id[..1].to_uppercase() + &id[1..].replace('-', " ");
+    let menu = Popup::menu(&response).show(|ui| {
+        SHAPES
+            .into_iter()
+            .fold(None, |chosen, (id, _)| ui.button(label(id)).clicked().then_some(id).or(chosen))
     });
-    view.selector(source, Slot::Source.of(index));
-    view.selector(target, Slot::Target.of(index));
-    view.slider(amount, Slot::Amount.of(index), "");
+    if let Some(Ok(points)) = menu.and_then(|menu| menu.inner).map(points::parse) {
+        view.session.edit_assets(|assets| assets.lfos[copy] = Some(points.into()));
+    }
 }
 
 fn midi(view: &mut View, mut body: Rect) {

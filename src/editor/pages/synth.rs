@@ -5,7 +5,7 @@ use egui::{Align2, Rect, Sense};
 use super::{Chosen, source};
 use crate::dsp::lane_filter::Model;
 use crate::editor::controls::STRIP_HEIGHT;
-use crate::editor::displays::{frequency, modulators, scope};
+use crate::editor::displays::{envelope, frequency, scope};
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
@@ -99,10 +99,10 @@ fn envelope(view: &mut View, rect: Rect, shown: &mut usize) {
             }
             bar.max.x += 3.0;
         }
-        let stages = Env::ALL.iter().map(|stage| stage.of(index));
+        let stages = Env::ADSR.iter().map(|stage| stage.of(index));
         let velocity = (index == 0).then_some(Master::Velocity.into());
         view.row(body.cut_bottom(STRIP_HEIGHT), stages.chain(velocity));
-        modulators::envelope(view, body, index);
+        envelope::show(view, body, index, false);
     });
 }
 

@@ -10,7 +10,7 @@ use super::{Bench, Shell, peak, sound};
 use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
 use crate::editor::{displays, window};
-use crate::patch::{Id, Slot};
+use crate::patch::{Id, Lfo, Modulator, Slot};
 use crate::sound::parameter;
 
 const MODES: [&str; 8] = [
@@ -21,7 +21,7 @@ const MODES: [&str; 8] = [
     "a_engine=sample a_loop=forward",
     "a_engine=grain a_shaper=drive",
     "a_engine=string a_excite=bow a_body=violin",
-    "tuning=scala voice_mode=mono a_table=user",
+    "mod1_source=input mod2_source=lfo8 lfo1_mode=drawn macro8=1 tuning=scala voice_mode=mono a_table=user",
 ];
 
 fn wheel(lines: f32) -> Event {
@@ -62,6 +62,23 @@ fn every_parameter_has_a_labelled_control() {
             .filter_map(|node| node.accesskit_node().label())
             .for_each(|label| _ = missing.remove(&label))
     });
+    // Further modulators and slots are shown as they are added.
+    let mut bench = Bench::new("mod1_source=input");
+    bench.go_to(Page::Modulation);
+    for copy in 0..Slot::COPIES {
+        let (editor, further) = (bench.ui.state_mut(), copy % 8);
+        editor.session.added_slots = [copy].into();
+        editor.session.added =
+            [Modulator::Lfo, Modulator::Macro].map(|kind| kind(further as u8)).into();
+        editor.session.added.insert(Modulator::Envelope((copy % 6) as u8));
+        (editor.pages.chosen.modulation.lfo, editor.pages.chosen.modulation.envelope) =
+            (further, copy % 6);
+        bench.store.values.set(Lfo::Mode.of(further), if copy < 32 { 0.0 } else { 1.0 / 3.0 });
+        bench.settle();
+        let labels =
+            bench.ui.query_all_by(|_| true).filter_map(|node| node.accesskit_node().label());
+        labels.for_each(|label| _ = missing.remove(&label));
+    }
     assert!(missing.is_empty(), "{missing:?}");
 }
 
@@ -252,22 +269,19 @@ fn drawing_is_heard_at_once_and_undo_covers_it_and_parameters_but_not_automation
 #[test]
 fn dragging_a_modulator_onto_a_knob_routes_it() {
     let mut bench = Bench::new("");
-    let chip = bench.place("Modulator LFO 2").center();
+    let chip = bench.place("Modulator LFO 1").center();
     let knob = bench.place("Filter Cutoff").center();
     bench.drag(chip, knob - chip);
     bench.ui.event(Event::ModifiersChanged(Modifiers::ALT));
     bench.drag(knob, vec2(0.0, -40.0));
     let patch = bench.store.values.patch();
-    assert_eq!(
-        patch.route(0),
-        Some((crate::patch::Modulator::Lfo2, parameter("filter_cutoff").unwrap()))
-    );
+    assert_eq!(patch.route(0), Some((Modulator::Lfo(0), parameter("filter_cutoff").unwrap())));
     assert!(
         (patch[Slot::Amount.of(0)] - 45.0).abs() < 0.01
             && (bench.value("filter_cutoff") - 2000.0).abs() < 0.01
     );
     bench.click_at(knob, PointerButton::Secondary);
-    bench.click("Remove LFO 2");
+    bench.click("Remove LFO 1");
     assert_eq!(bench.store.values.patch().route(0), None);
 }
 

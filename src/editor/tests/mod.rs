@@ -2,6 +2,7 @@
 
 mod controls;
 mod files;
+mod modulation;
 mod painter;
 mod pictures;
 

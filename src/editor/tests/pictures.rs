@@ -8,11 +8,12 @@ use super::{Bench, Shell, painter};
 use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
 use crate::formats::frames::Frames;
+use crate::patch::{Lfo, Modulator};
 use crate::sound::Sound;
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
-const SCENES: [(&str, Page, &str, &str); 15] = [
+const SCENES: [(&str, Page, &str, &str); 16] = [
     ("instrument", Page::Synth, "Lesson: Clean DAC", ""),
     (
         "synth",
@@ -24,7 +25,12 @@ const SCENES: [(&str, Page, &str, &str); 15] = [
     ("sample", Page::Synth, "Worn Tape Voice", ""),
     ("grain", Page::Synth, "Frozen Voice", "a_grain_scatter=30 a_grain_region=60"),
     ("string", Page::Synth, "Bowed Violin", ""),
-    ("modulation", Page::Modulation, "Horn", ""),
+    (
+        "modulation",
+        Page::Modulation,
+        "Horn",
+        "lfo1_mode=drawn lfo1_points=bounce lfo1_rate=1.5 env2_delay=30 env2_hold=60 env2_attack=200 env2_attack_curve=50 env2_sustain=40 mod9_source=lfo4 mod9_target=filter_res mod9_amount=20 mod9_via=cc21 mod9_curve=30",
+    ),
     (
         "effects",
         Page::Effects,
@@ -43,6 +49,7 @@ const SCENES: [(&str, Page, &str, &str); 15] = [
     ("crowded-steps", Page::Synth, "Eight Vowels", "a_table=harmonics a_dac=fixed a_scan_sync=off"),
     ("crowded-circuit", Page::Circuit, "Lesson: Walsh Sums", "tuning=top-octave"),
     ("crowded-rom", Page::Circuit, "Lesson: Swept", "a_bits=4 tuning=scala"),
+    ("crowded-routes", Page::Modulation, "Horn", ""),
     ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
 ];
 const IN_MANUAL: usize = 10;
@@ -72,6 +79,9 @@ fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
         .unwrap()
         .open(&Default::default())
         .unwrap();
+    for modulator in Modulator::all().take(65).skip(1).filter(|_| name == "crowded-routes") {
+        sound.patch.connect(modulator, Lfo::Phase.of(0), 1.0);
+    }
     settings
         .split_whitespace()
         .filter_map(|setting| setting.split_once('='))

@@ -4,18 +4,23 @@ mod pool;
 
 pub use pool::Pool;
 
-use super::modulation::{Inputs, Matrix, Modulators, adsr};
+use arrayvec::ArrayVec;
+
+use super::modulation::input::{self, Inputs};
+use super::modulation::section::{self, Sections};
+use super::modulation::{Matrix, Modulators, Playing, stages};
 use super::sources::{Buffers, Sources};
 use super::topology::Topology;
-use super::tuning::key_pitch;
+use super::tuning::key_pitch_with;
+use crate::dsp::BLOCK;
 use crate::dsp::envelope::Envelope;
 use crate::dsp::lane_filter::{Controls, Memory};
 use crate::dsp::math::{Memo, balance, lerp, pitch_to_hz};
 use crate::dsp::mix::Amplifier;
 use crate::dsp::ramp::Ramp;
-use crate::dsp::{BLOCK, random};
 use crate::generator::{Block, Context};
-use crate::patch::{Filter, Master, Modulator, Patch, Src};
+use crate::parameter::VoicePatch;
+use crate::patch::{Filter, Id, Master, Modulator, Patch, Src};
 use crate::performance::{Channels, Clocks, Expression, Expressions, Hits, Note};
 
 /// Puts the peak of one full-velocity note near -18 dBFS.
@@ -30,8 +35,6 @@ pub struct Shared<'a> {
     pub matrix: &'a Matrix,
     pub clocks: &'a Clocks,
     pub channels: &'a Channels,
-    /// Whether `base` is as it was in the last block.
-    pub still: bool,
 }
 
 #[derive(Clone, Default)]
@@ -47,9 +50,15 @@ pub struct Voice {
     age: f32,
     new: bool,
     /// Whether its ramps have no earlier value to start from.
-    unsettled: bool,
-    /// Whether its controls stood still in the last block.
-    unmoved: bool,
+    is_first_block: bool,
+    /// What events have changed since the last block.
+    changes: (Inputs, Sections),
+    /// The sections that have moved in this block and in the two before. A contour takes that long
+    /// to become level again.
+    moved: [Sections; 3],
+    release_velocity: f32,
+    /// What a host adds to parameters for this note.
+    offsets: ArrayVec<(Id, f32), 16>,
     /// The sample of this block that the amplifier's envelope and the fade stand at.
     at: usize,
     pub amp: Envelope,
@@ -59,9 +68,8 @@ pub struct Voice {
     leaves_dynamics: bool,
     rings_on: bool,
     dynamics: f32,
-    /// The pitch that takes the place of its key's, and whether that has just changed.
+    /// The pitch that takes the place of its key's.
     retuned: Option<f32>,
-    is_retuned: bool,
     /// From 0 to 1, and its change per sample.
     fade: f32,
     fade_speed: f32,
@@ -73,11 +81,9 @@ pub struct Voice {
     glide: (f32, f32),
     key_pitch: Memo<(u8, [f32; 3]), Option<f32>>,
     source_hz: [Memo<f32, f32>; 2],
-    cutoff_scale: Memo<f32, f32>,
     drive: Memo<f32, f32>,
     pub filter: Controls,
     pub filter_memory: [Memory; 2],
-    pub modulators: Modulators,
     /// On the MIDI scale, before each source's own tuning.
     pitch: f32,
     /// Of each source that is on.
@@ -98,16 +104,14 @@ pub struct VoiceMemory<'a> {
 
 impl Voice {
     fn new(note: Note, number: u64, at: usize) -> Self {
-        let modulators = Modulators::new(&note, random::hash(0, number));
         Self {
             note,
             key_down: true,
             number,
             new: true,
-            unsettled: true,
+            is_first_block: true,
             at,
             fade: 1.0,
-            modulators,
             ..Self::default()
         }
     }
@@ -133,12 +137,31 @@ impl Voice {
     /// Carries on with another key, from `glide` semitones away.
     pub fn slide_to(&mut self, note: Note, glide: f32, own: Expressions) {
         (self.glide, self.own, self.key_down) = ((glide, 1.0), own, true);
-        self.modulators.follow_key(note.key);
+        self.note_change(input::NOTE, section::PITCH | section::LFOS);
         self.note = Note { velocity: self.note.velocity, ..note };
     }
 
     pub fn retune(&mut self, pitch: Option<f32>) {
-        self.is_retuned |= std::mem::replace(&mut self.retuned, pitch) != pitch;
+        if std::mem::replace(&mut self.retuned, pitch) != pitch {
+            self.note_change(0, section::PITCH);
+        }
+    }
+
+    /// Lets go of its key, at a `speed` from 0 to 1.
+    pub fn lift(&mut self, speed: f32) {
+        (self.key_down, self.release_velocity) = (false, speed);
+        self.note_change(input::NOTE, 0);
+    }
+
+    pub fn set_offset(&mut self, target: Id, offset: f32) {
+        self.offsets.retain(|known| known.0 != target);
+        // One too many is ignored.
+        let _ = self.offsets.try_push((target, offset));
+        self.note_change(input::NOTE, 0);
+    }
+
+    fn note_change(&mut self, inputs: Inputs, sections: Sections) {
+        self.changes = (self.changes.0 | inputs, self.changes.1 | sections);
     }
 
     /// Brings the envelope and the fade to sample `cursor` of this block.
@@ -157,88 +180,120 @@ impl Voice {
         self.key_down = false;
     }
 
-    fn release_envelopes(&mut self) {
-        self.amp.release();
-        self.modulators.envelopes.iter_mut().for_each(Envelope::release);
+    /// Follows its expression. Returns what that, the events and the knobs have changed.
+    #[inline(always)]
+    fn take_changes(&mut self, context: &Context, matrix: &Matrix) -> (Inputs, Sections) {
+        let target = context.channels.shared(self.note.channel).with(&self.own);
+        if target != self.expressions {
+            let bends = target[Expression::Bend] != self.expressions[Expression::Bend];
+            self.expressions
+                .approach(&target, if self.new { 1.0 } else { context.expression_step });
+            self.note_change(
+                input::EXPRESSIONS,
+                section::GAIN | if bends { section::PITCH } else { 0 },
+            );
+        }
+        self.note_change(matrix.changed, matrix.sections);
+        self.note_change(0, if self.glide.1 > 0.0 { section::PITCH } else { 0 });
+        self.note_change(0, if self.is_first_block { section::ALL } else { 0 });
+        std::mem::take(&mut self.changes)
     }
 
-    /// Updates the controls and renders the sources into the memory's rows.
+    /// Moves the modulators to the end of the block, and aims the controls that they have moved.
+    #[inline(always)]
+    pub fn update(
+        &mut self,
+        context: &Context,
+        topology: &Topology,
+        shared: &Shared,
+        modulators: &mut Modulators,
+    ) {
+        let (first, samples) = (self.is_first_block, (BLOCK - self.at) as i32 as f32);
+        let (changed, sections) = self.take_changes(context, shared.matrix);
+        if self.new {
+            modulators.clear();
+        }
+        let playing = Playing {
+            context,
+            matrix: shared.matrix,
+            base: shared.base,
+            note: &self.note,
+            number: self.number,
+            release_velocity: self.release_velocity,
+            expressions: &self.expressions,
+            offsets: &self.offsets,
+            amp: &self.amp,
+            age: self.age,
+        };
+        let mut now = modulators.advance(samples, &playing, changed, sections);
+        if now & section::PITCH != 0 {
+            now |= section::GENERATORS | section::FILTER;
+        }
+        if topology.leaves_dynamics && (self.released || now & section::GAIN != 0) {
+            now |= section::GAIN | section::MIX;
+        }
+        self.moved = [now, self.moved[0], self.moved[1]];
+        let (moved, patch) = (self.moved_lately(), &modulators.patch(shared.matrix));
+        if moved & section::envelope(0) != 0 {
+            self.amp.set(stages(patch, 0, context.machine), first);
+        }
+        if moved & section::GAIN != 0 {
+            self.aim_gains(patch, topology, samples, first);
+        }
+        if now & section::PITCH != 0 {
+            self.pitch = self.pitch(patch, context, samples, first);
+            for index in 0..2 {
+                self.hz[index] =
+                    if topology.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
+            }
+        }
+        if moved & section::FILTER != 0 && topology.filter.is_some() {
+            self.aim_filter(
+                patch,
+                modulators.values.signals[Modulator::Envelope(1).index()],
+                first,
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn moved_lately(&self) -> Sections {
+        self.moved[0] | self.moved[1] | self.moved[2]
+    }
+
+    /// Renders the sources into the memory's rows.
     #[inline(always)]
     pub fn render(
         &mut self,
         context: &Context,
         topology: &Topology,
-        shared: &Shared,
-        live: &mut Patch,
+        patch: VoicePatch,
         buffers: &mut Buffers,
         VoiceMemory { sources, rows, lines }: VoiceMemory,
     ) {
-        let first = std::mem::take(&mut self.unsettled);
-        let samples = (BLOCK - self.at) as i32 as f32;
-        let target = shared.channels.shared(self.note.channel).with(&self.own);
-        // One that is fading out need not wake up for the little time that it has left.
-        let unmoved = !std::mem::take(&mut self.is_retuned)
-            && (shared.still || (self.unmoved && self.is_leaving()))
-            && !first
-            && target == self.expressions
-            && self.glide.1 == 0.0
-            && !(topology.leaves_dynamics && self.released)
-            && self.modulators.leave_patch_alone(shared.matrix);
-        // Most of the time nothing moves, and most of the work of the controls can be saved.
-        let still = std::mem::replace(&mut self.unmoved, unmoved) && unmoved;
-        if !still {
-            self.expressions
-                .approach(&target, if self.new { 1.0 } else { context.expression_step });
+        if std::mem::take(&mut self.new) {
+            sources.clear();
         }
-        let inputs = Inputs {
-            matrix: shared.matrix,
-            clocks: shared.clocks,
-            base: shared.base,
-            expressions: &self.expressions,
-            amp: &self.amp,
-            machine: context.machine,
-        };
-        if still {
-            self.modulators.pass_time(samples, &inputs);
-        } else {
-            if std::mem::take(&mut self.new) {
-                sources.clear();
-                self.modulators.advance(0.0, &inputs, live);
-            }
-            self.modulators.advance(samples, &inputs, live);
-            self.follow(live, context, topology, samples, first);
-        }
-        if topology.filter.is_some() && !(still && live[Filter::Envelope] == 0.0) {
-            self.aim_filter(live, context.sample_seconds as f32, first);
-        }
+        let moved = self.moved_lately();
         let block = Block {
             context,
-            patch: live,
+            patch,
             note: &self.note,
             hits: &self.hits,
+            hz: self.hz,
             dynamics: self.dynamics,
             number: self.number,
-            first,
+            first: std::mem::take(&mut self.is_first_block),
             start: self.at,
             released: self.amp.is_released(),
-            still,
+            is_steady: moved & section::GENERATORS == 0,
         };
-        sources.render(&block, topology, self.hz, buffers, rows, lines);
+        sources.render(&block, topology, moved & section::MIX != 0, buffers, rows, lines);
         self.spent = sources.is_spent(topology);
         self.rings_on = self.leaves_dynamics && sources.rings_on(topology);
-        self.modulators.withdraw(shared.base, live);
     }
 
-    /// Aims the amplifier and the pitch at what `patch` asks for.
-    fn follow(
-        &mut self,
-        patch: &Patch,
-        context: &Context,
-        topology: &Topology,
-        samples: f32,
-        first: bool,
-    ) {
-        self.amp.set(adsr(patch, 0, context.machine), first);
+    fn aim_gains(&mut self, patch: &VoicePatch, topology: &Topology, samples: f32, first: bool) {
         let velocity =
             lerp(1.0, self.note.velocity * self.note.velocity, patch.fraction(Master::Velocity));
         self.leaves_dynamics = topology.leaves_dynamics;
@@ -254,16 +309,11 @@ impl Voice {
         for (ramp, side) in self.gains.iter_mut().zip(balance(self.expressions[Expression::Pan])) {
             ramp.aim(gain * side, first);
         }
-        self.pitch = self.pitch(patch, context, samples, first);
-        for index in 0..2 {
-            self.hz[index] =
-                if topology.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
-        }
     }
 
     /// The pitch at the end of this block.
     #[inline(always)]
-    fn pitch(&mut self, patch: &Patch, context: &Context, samples: f32, first: bool) -> f32 {
+    fn pitch(&mut self, patch: &VoicePatch, context: &Context, samples: f32, first: bool) -> f32 {
         if first {
             self.key_pitch = Memo::default();
         }
@@ -276,7 +326,14 @@ impl Voice {
             (self.note.key, [patch[Master::Tuning], patch[Master::A4], patch[Master::Clock]]);
         let key = (self.retuned)
             .or_else(|| {
-                self.key_pitch.get(tuning, |(key, _)| key_pitch(key, patch, context.content))
+                self.key_pitch.get(tuning, |(key, _)| {
+                    key_pitch_with(
+                        key,
+                        patch.shared,
+                        [patch[Master::A4], patch[Master::Clock]],
+                        context.content,
+                    )
+                })
             })
             .unwrap_or(self.note.key.into());
         key + self.note.detune
@@ -287,8 +344,8 @@ impl Voice {
     }
 
     #[inline(always)]
-    fn hz_of(&mut self, source: usize, patch: &Patch) -> f32 {
-        if patch.is_on(Src::Fixed.of(source)) {
+    fn hz_of(&mut self, source: usize, patch: &VoicePatch) -> f32 {
+        if patch.shared.is_on(Src::Fixed.of(source)) {
             return patch[Src::Frequency.of(source)];
         }
         let shift = 12.0 * patch[Src::Octave.of(source)]
@@ -299,14 +356,12 @@ impl Voice {
     }
 
     #[inline(always)]
-    fn aim_filter(&mut self, patch: &Patch, sample_seconds: f32, first: bool) {
-        let envelope = self.modulators.values[Modulator::Envelope2 as usize];
+    fn aim_filter(&mut self, patch: &VoicePatch, envelope: f32, first: bool) {
         let semitones = (self.pitch - 60.0) * patch.fraction(Filter::KeyTracking)
             + envelope * patch[Filter::Envelope];
-        let scale = self.cutoff_scale.get(semitones, |semitones| (semitones * (1.0 / 12.0)).exp2());
-        self.filter
-            .cutoff
-            .aim((patch[Filter::Cutoff] * scale).clamp(10.0, 22_000.0) * sample_seconds, first);
+        let [low, high] = Filter::CUTOFFS_HZ.map(f32::log2);
+        let octaves = lerp(low, high, patch.position(Filter::Cutoff)) + semitones * (1.0 / 12.0);
+        self.filter.cutoff.aim(octaves.clamp(10f32.log2(), 22_000f32.log2()), first);
         self.filter.resonance.aim(patch.fraction(Filter::Resonance), first);
         self.filter.drive.aim(
             self.drive.get(patch.fraction(Filter::Drive), |drive| (MAX_DRIVE_LOG2 * drive).exp2()),
@@ -323,9 +378,9 @@ impl Voice {
             to: self.fade + self.fade_speed * (BLOCK as f32 - at),
         };
         let envelope = if self.leaves_dynamics {
-            self.amp.curve_without_release(at)
+            self.amp.segment_without_release(at)
         } else {
-            self.amp.curve(at)
+            self.amp.segment(at)
         };
         Amplifier { envelope, fade, gains: self.gains }
     }

@@ -137,7 +137,7 @@ impl Pool {
             |voice| {
                 voice.released = true;
                 if voice.age >= shortest {
-                    voice.release_envelopes();
+                    voice.amp.release();
                 }
             },
         );
@@ -214,7 +214,7 @@ impl Pool {
             voice.at = 0;
             let [_, least, most] = self.trigger_samples;
             if voice.released && voice.age >= if voice.amp.has_risen() { least } else { most } {
-                voice.release_envelopes();
+                voice.amp.release();
             }
             let has_decayed = voice.amp.is_spent() && !voice.amp.is_released();
             let spent = polyphonic && (has_decayed || voice.spent);
@@ -235,7 +235,7 @@ impl Pool {
             if !voice.is_leaving() {
                 let copy = &mut self.slots[usize::from(slot)];
                 copy.clone_from(voice);
-                copy.unsettled = true;
+                copy.is_first_block = true;
                 copy.fade = f32::from(voice.new);
                 copy.fade_speed = self.fade_speed;
                 self.active.push(slot);

@@ -2,7 +2,8 @@
 
 use crate::content::{Direction, SourceContent};
 use crate::parameter::card::{Card, card};
-use crate::parameter::declare::{choice, group};
+use crate::parameter::choice::choice;
+use crate::parameter::declare::group;
 use crate::parameter::spec::Unit::*;
 use crate::parameter::{Patch, SOURCES, Src};
 

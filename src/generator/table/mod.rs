@@ -89,7 +89,7 @@ impl Generator for Oscillator {
     #[inline(always)]
     fn prepare(&mut self, source: &Source) {
         let (topology, first) = (source.topology, source.block.first);
-        if source.block.still && self.at_rest {
+        if source.block.is_steady && self.at_rest {
             return;
         }
         self.hz.aim(cycle_hz(source), first);

@@ -2,8 +2,9 @@
 
 use crate::content::SourceContent;
 use crate::parameter::card::{Card, card};
+use crate::parameter::choice::choice;
 use crate::parameter::choices::{Division, Waveform};
-use crate::parameter::declare::{choice, group};
+use crate::parameter::declare::group;
 use crate::parameter::spec::Unit::*;
 use crate::parameter::spec::{Spec, percent};
 use crate::parameter::{Patch, SOURCES, Src};

@@ -94,9 +94,10 @@ impl Scanner {
         self.scan = if shared {
             block.context.clocks.cycles(rate)
         } else {
-            before + elapsed * block.context.clocks.hz(block.patch, rate, source[Osc::ScanRate])
+            before
+                + elapsed * block.context.clocks.hz(block.patch.shared, rate, source[Osc::ScanRate])
         };
-        let shape: Waveform = block.patch.choice(Osc::ScanShape.of(source.index));
+        let shape: Waveform = block.patch.shared.choice(Osc::ScanShape.of(source.index));
         let level = 0.5 + 0.5 * shape.shape().at(self.scan, 0);
         let window = scan_window(place(Osc::Position), source.fraction(Osc::ScanDepth));
         let frames = || {

@@ -62,7 +62,7 @@ fn note(event: clap_event_note) -> Option<Event> {
             velocity: event.velocity as f32,
             ..Note::default()
         }),
-        CLAP_EVENT_NOTE_OFF => Event::NoteOff(notes),
+        CLAP_EVENT_NOTE_OFF => Event::NoteOff(notes, event.velocity as f32),
         _ => Event::Choke(notes),
     })
 }

@@ -26,7 +26,7 @@ fn pages() -> [(&'static str, [Id; 8]); 6] {
     let pair = |first: [Id; 4], second: [Id; 4]| {
         std::array::from_fn(|knob| if knob < 4 { first[knob] } else { second[knob - 4] })
     };
-    let envelope = |index: usize| std::array::from_fn(|stage| Env::ALL[stage].of(index));
+    let envelope = |index: usize| std::array::from_fn(|stage| Env::ADSR[stage].of(index));
     [
         (
             "Perform",

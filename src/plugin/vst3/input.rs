@@ -82,7 +82,7 @@ fn translate(event: &Vst::Event) -> Option<Incoming> {
             let (channel, key) = (notes.channel.unwrap_or(0), notes.key.filter(|&key| key < 128)?);
             // Hosts pass on MIDI's other way to end a note, at times with an id of its own.
             if velocity == 0.0 {
-                Event::NoteOff(Selector { id: None, ..notes })
+                Event::NoteOff(Selector { id: None, ..notes }, Note::USUAL_RELEASE)
             } else {
                 let detune = 0.01 * tuning;
                 Event::NoteOn(Note {
@@ -95,7 +95,8 @@ fn translate(event: &Vst::Event) -> Option<Incoming> {
                 })
             }
         } else if is(kNoteOffEvent) {
-            Event::NoteOff(selector(body.noteOff.channel, body.noteOff.pitch, body.noteOff.noteId))
+            let Vst::NoteOffEvent { channel, pitch, velocity, noteId, .. } = body.noteOff;
+            Event::NoteOff(selector(channel, pitch, noteId), velocity)
         } else if is(kPolyPressureEvent) {
             let Vst::PolyPressureEvent { channel, pitch, pressure, noteId } = body.polyPressure;
             let notes = selector(channel, pitch, noteId);

@@ -211,6 +211,7 @@ impl Host {
     }
 
     /// Returns whether the plugin accepted it.
+    #[must_use]
     pub fn load(&mut self, mut state: &[u8]) -> bool {
         let handle = self.instance.plugin_handle();
         let accepted =

@@ -7,6 +7,9 @@ mod player;
 
 use std::path::PathBuf;
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
 pub use files::*;
 pub use measure::*;
 pub use player::*;
@@ -37,19 +40,21 @@ pub fn run_again(variables: &[(&str, &str)]) {
     assert!(output.status.success() && said.contains("1 passed"), "{}", output.status);
 }
 
-/// A small seeded generator (Knuth's MMIX).
-pub struct Dice(pub u64);
+/// Seeded chance that is the same on every machine.
+pub struct Dice(pub Xoshiro256PlusPlus);
 
 impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
     /// From 0 to 1.
     pub fn unit(&mut self) -> f64 {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 11) as f64 / (1u64 << 53) as f64
+        self.0.random()
     }
 
     pub fn below(&mut self, limit: usize) -> usize {
-        (self.unit() * limit as f64) as usize
+        self.0.random_range(0..limit.max(1))
     }
 
     /// White noise from -1 to 1.

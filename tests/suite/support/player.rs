@@ -131,6 +131,7 @@ pub fn play_in_blocks(
         }
     }
     run(&mut synth, len);
+    assert_eq!(synth.faults(), 0, "the engine hid a number out of bounds");
     Take { left, right, rate }
 }
 

@@ -65,7 +65,7 @@ impl Track {
         let own = host.parameters.iter().map(|info| info.id).filter(|&id| id < (1 << 31) - 2080);
         let (own, macros): (Vec<_>, _) = (own.collect(), [host.id("Macro 1"), host.id("Macro 2")]);
         let audio = Arc::new(Mutex::new(Some(host.audio.clone())));
-        let (shared, mut dice) = (audio.clone(), Dice(seed));
+        let (shared, mut dice) = (audio.clone(), Dice::new(seed));
         let mut turn = move || {
             let storm = is_storm(played.load(Relaxed) as f64 / 1e6 / INSTANCES as f64);
             let (parameters, is_busy) =
@@ -105,7 +105,7 @@ fn threads_and_files() -> [usize; 2] {
 #[test]
 fn instances_and_editors_come_and_go_under_abuse() {
     on_a_desktop(|desktop| {
-        let (mut dice, states, played) = (Dice(5), states(), Arc::new(AtomicU64::default()));
+        let (mut dice, states, played) = (Dice::new(5), states(), Arc::new(AtomicU64::default()));
         let open = |host: &Host| {
             let (view, window) = (View::new(host), desktop.window());
             view.attach(window);

@@ -24,7 +24,14 @@ fn the_class_and_every_released_parameter_keep_their_identity_and_index() {
     let (host, released) =
         (Host::new(), std::fs::read_to_string(fixture("vst3-parameters-0.1.txt")).unwrap());
     let (own, controllers) = host.parameters[..291 + 2080].split_at(291);
-    assert_eq!(own.iter().map(describe).collect::<Vec<_>>(), released.lines().collect::<Vec<_>>());
+    assert_eq!(released.lines().count(), own.len());
+    for (info, line) in own.iter().zip(released.lines()) {
+        // A list that hosts cannot automate may have grown.
+        let steps = line.split(' ').nth(2).unwrap().parse().unwrap();
+        let may_grow = info.flags & kCanAutomate == 0 && info.stepCount > steps;
+        let steps = if may_grow { steps } else { info.stepCount };
+        assert_eq!(describe(&ParameterInfo { stepCount: steps, ..*info }), line);
+    }
     assert_eq!(own.iter().filter(|info| info.flags & kCanAutomate != 0).count(), 252);
     let ids = (1 << 31) - 2080..1 << 31;
     assert!(controllers.iter().map(|info| info.id).eq(ids.clone()));

@@ -10,8 +10,20 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::formats::file;
+use crate::patch::{Macro, Modulator};
 use crate::sound::library::Place;
 use crate::sound::{Info, Sound};
+
+const MACRO_NAMES: [&str; Macro::COPIES] = [
+    "Macro 1 name",
+    "Macro 2 name",
+    "Macro 3 name",
+    "Macro 4 name",
+    "Macro 5 name",
+    "Macro 6 name",
+    "Macro 7 name",
+    "Macro 8 name",
+];
 
 /// What the box below the buttons says instead of the description. Its answers lie apart from
 /// those buttons, so that a double-click gives none.
@@ -55,9 +67,11 @@ impl Browser {
             }
         }
         caption(view, &mut body, "Macro names");
-        for ((place, name), text) in grid(body.cut_top(56.0), 2)
-            .zip(["Macro 1 name", "Macro 2 name", "Macro 3 name", "Macro 4 name"])
-            .zip(&mut draft.macros)
+        let shown = view.shown_modulators();
+        let macros = (0..).zip(MACRO_NAMES.into_iter().zip(&mut draft.macros));
+        let macros: Vec<_> = macros.filter(|it| shown.contains(&Modulator::Macro(it.0))).collect();
+        for (place, (_, (name, text))) in
+            grid(body.cut_top(56.0), macros.len().div_ceil(2)).zip(macros)
         {
             view.text_field(place, name, text);
         }
