@@ -20,6 +20,9 @@ pub const FILTERED_SAW: &str = "filter_on=on filter_res=20 amp_decay=300 amp_sus
 const LIVE_ROUTES: &str = "filter_env=24 env2_decay=10000 env2_sustain=30 env3_decay=10000 macro2=30 \
     mod63_source=lfo1 mod63_target=fine mod63_amount=5 mod61_source=env3 mod61_target=filter_res mod61_amount=20";
 pub const EFFECTS: &str = "tremolo_depth=30 lp_on=on hp_on=on peak_on=on peak_gain=3 flanger_on=on delay_on=on reverb_on=on limiter_on=on";
+/// No two voices pass the same amounts at the same time.
+const MOVING_WARP: &str = "a_warp=formant lfo1_rate=0.7 mod1_source=lfo1 mod1_target=a_warp_amount mod1_amount=30 \
+    mod2_source=random mod2_target=lfo1_phase mod2_amount=100 mod3_source=random mod3_target=lfo1_rate mod3_amount=5";
 const HEAVY: &str = "b_on=on b_position=60 a_pm_other=2 a_shaper=fold a_shape=50 filter_on=on filter_type=ladder filter_res=40 filter_drive=30";
 
 /// A saw whose harmonics swell and fade across 256 frames, with all 1023 of them in each.
@@ -97,9 +100,11 @@ fn copies(take: &Take) -> usize {
 pub fn beside_vital(report: &mut Report) {
     let mut vital = Vital::new();
     let unison = "a_unison=16 a_detune=40 b_on=on b_unison=16 b_detune=40 b_semi=5 filter_on=on";
+    let warp = format!("a_unison=16 a_detune=40 {MOVING_WARP}");
     for (work, patch, settings, expected) in [
         ("One note, two sources of 16 unison each, filter", "unison", unison, 32),
         ("One plain note", "plain", "", 1),
+        ("One note of 16 unison, a formant warp under an LFO", "warp", &warp, 16),
     ] {
         let mut plugin = Plugin::holding(&sound(settings), 0);
         let take = plugin.host.play(&[(0.0, on(69))], 20.0, 512);
@@ -107,10 +112,31 @@ pub fn beside_vital(report: &mut Report) {
             left: take.left.iter().zip(&take.right).map(|(left, right)| left + right).collect(),
             ..take
         };
-        assert_eq!([copies(&mono), copies(&vital.hold(patch, RATE, 69, 20.0).1)], [expected; 2]);
+        // A moving warp gives each copy sidebands.
+        assert!(
+            patch == "warp"
+                || [copies(&mono), copies(&vital.hold(patch, RATE, 69, 20.0).1)] == [expected; 2]
+        );
         let [ours, peer] =
             race([&mut || plugin.cost(10.0), &mut || vital.hold(patch, RATE, 69, 10.0).0]);
         report.ratio(work, ours, ("Vital", peer), 0.25);
+    }
+}
+
+pub fn warps(report: &mut Report) {
+    let filters = "filter_on=on filter_model=diode filter_res=40 filter2_on=on filter2_model=comb filter2_keytrack=100";
+    let mut fluid = FluidSynth::new();
+    for warp in ["formant", "smear", "sequency-shift"] {
+        let mut plugin =
+            Plugin::holding(&sound(&format!("{MOVING_WARP} {filters} a_warp={warp}")), 32);
+        let [ours, peer] = race([&mut || plugin.cost(2.0), &mut || fluid.cost(2.0)]);
+        plugin.check_voices();
+        report.ratio(
+            &format!("32 voices, each with its own moving `{warp}` warp and both filters"),
+            ours,
+            ("FluidSynth", peer),
+            2.0,
+        );
     }
 }
 

@@ -19,7 +19,8 @@ macro_rules! call {
 }
 
 pub struct FluidSynth {
-    library: Library,
+    /// It is never unloaded, as GLib cannot register its types twice.
+    library: &'static Library,
     synth: Handle,
 }
 
@@ -28,6 +29,7 @@ impl FluidSynth {
         // SAFETY: the library's initialisers only set up its own tables.
         let library =
             unsafe { Library::new("libfluidsynth.so.3") }.expect("libfluidsynth3 is installed");
+        let library = &*Box::leak(Box::new(library));
         let settings = call!(library, new_fluid_settings() -> Handle);
         call!(library, fluid_settings_setnum(settings => Handle, c"synth.sample-rate".as_ptr() => *const c_char, RATE => f64) -> c_int);
         for name in [c"synth.reverb.active", c"synth.chorus.active", c"synth.threadsafe-api"] {

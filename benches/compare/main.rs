@@ -29,6 +29,7 @@ fn main() {
     let sections: [(&str, Section); _] = [
         ("voices", cpu::voices),
         ("vital", cpu::beside_vital),
+        ("warps", cpu::warps),
         ("heavy", cpu::heavy_patches),
         ("blocks", blocks::small_blocks),
         ("scaling", scaling::scaling),

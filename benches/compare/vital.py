@@ -11,7 +11,7 @@ import vita
 
 
 def build(patch: str, rate: float) -> vita.Synth:
-    """Returns the initial patch, a saw at 2x oversampling, or its `unison` variant."""
+    """Returns the initial patch, a saw at 2x oversampling, or a variant of it."""
     synth = vita.Synth()
     synth.set_sample_rate(rate)
     settings = {}
@@ -20,6 +20,10 @@ def build(patch: str, rate: float) -> vita.Synth:
         settings |= {"filter_1_on": 1.0, "filter_1_cutoff": 100.0}
         for oscillator in ("osc_1", "osc_2"):
             settings |= {f"{oscillator}_unison_voices": 16.0, f"{oscillator}_detune_power": 0.0}
+    if patch == "warp":
+        synth.connect_modulation("lfo_1", "osc_1_spectral_morph_amount")
+        settings = {"osc_1_unison_voices": 16.0, "osc_1_detune_power": 0.0}
+        settings |= {"osc_1_spectral_morph_type": 2.0, "modulation_1_amount": 0.3}
     controls = synth.get_controls()
     for name, value in settings.items():
         controls[name].set(value)

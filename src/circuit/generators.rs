@@ -1,6 +1,7 @@
 //! The circuits that make waves.
 
 use super::blocks::{Counter, DFlipFlop, Multiplexer, ROM_WORDS, ResistorDac, Rom};
+use super::faults::AddressFault;
 use super::trace::{Block, SignalKind, Trace};
 
 /// Walsh functions in the series.
@@ -37,6 +38,22 @@ const MULTIPLEXER: Block = Block {
 const ROM: Block = Block {
     name: "ROM",
     explanation: "It holds one cycle as 64 words and puts out the word at the address. Shorter words give coarser levels.",
+};
+const FAULT: Block = Block {
+    name: "Faulty lines",
+    explanation: "Address lines that are swapped, stuck or Gray-coded make the ROM put out its words in another order. The warp's amount moves the fault up the lines.",
+};
+const TRANSFORM: Block = Block {
+    name: "Walsh transform",
+    explanation: "It takes the 64 words apart into Walsh functions. At address n stands the weight of the function of sequency n.",
+};
+const WEIGHTS: Block = Block {
+    name: "Sequency warp",
+    explanation: "The low-pass drops the weights of high sequency, and the shift moves each weight to a faster function. Summed again, they are the new wave.",
+};
+const OCTAVES: Block = Block {
+    name: "Dividers",
+    explanation: "A square at the note's pitch passes one T flip-flop for each octave. The last one's output is the sub oscillator's square.",
 };
 const DAC: Block = Block {
     name: "DAC",
@@ -160,17 +177,58 @@ pub fn sliders(levels: &[f32]) -> Trace {
     })
 }
 
-/// A counter that reads `levels` from a ROM with words of `bits`.
-pub fn rom_reader(levels: &[f32; ROM_WORDS], bits: u32) -> Trace {
+/// A counter that reads `levels` from a ROM with words of `bits`, through a stage of a fault or none.
+pub fn rom_reader(
+    levels: &[f32; ROM_WORDS],
+    bits: u32,
+    fault: Option<(AddressFault, u32)>,
+) -> Trace {
     let mut counter = Counter::new(ROM_WORDS);
     let rom = Rom::new(levels, bits);
     let dac = ResistorDac::binary(bits as usize);
     Trace::record("ROM reader", ROM_WORDS, |clock, trace| {
         count(trace, &mut counter, clock);
-        let word = rom.output(counter.output());
+        let mut address = counter.output() as u32;
+        if let Some((fault, stage)) = fault {
+            address = fault.apply(stage, address);
+            for line in 0..ROM_WORDS.ilog2() {
+                trace.logic(FAULT, format_args!("faulty {line}"), address >> line & 1 == 1);
+            }
+        }
+        let word = rom.output(address as usize);
         trace.push(ROM, format_args!("ROM word"), SignalKind::Word, f32::from(word));
         let lines: Vec<bool> = (0..bits).rev().map(|bit| word >> bit & 1 == 1).collect();
-        sum(trace, &dac, &lines, |count| count <= 3);
+        sum(trace, &dac, &lines, |count| count <= 3 && fault.is_none());
+    })
+}
+
+/// A ROM's words, their Walsh weights before and after a warp, and the words that those make.
+pub fn sequency_warp([words, weights, warped, output]: [[f32; ROM_WORDS]; 4]) -> Trace {
+    let mut counter = Counter::new(ROM_WORDS);
+    Trace::record("Sequency warp", ROM_WORDS, |clock, trace| {
+        count(trace, &mut counter, clock);
+        let lanes = [
+            (ROM, "ROM", words),
+            (TRANSFORM, "weight", weights),
+            (WEIGHTS, "warped", warped),
+            (DAC, "output", output),
+        ];
+        for (block, name, levels) in lanes {
+            trace.push(block, format_args!("{name}"), SignalKind::Analog, levels[counter.output()]);
+        }
+    })
+}
+
+/// The note's square, divided by two for each of `octaves`.
+pub fn sub_divider(octaves: usize) -> Trace {
+    let mut chain = Counter::new(1 << octaves);
+    Trace::record("Sub divider", 1 << octaves, |clock, trace| {
+        chain.drive(clock);
+        for (index, high) in chain.lines().enumerate() {
+            trace.logic(OCTAVES, format_args!("down {}", index + 1), high);
+        }
+        let high = chain.lines().last().unwrap_or(clock);
+        trace.push(DAC, format_args!("output"), SignalKind::Analog, if high { -1.0 } else { 1.0 });
     })
 }
 
@@ -229,11 +287,14 @@ mod tests {
         let levels: [f32; 64] = std::array::from_fn(|n| (n as f32 * 0.7).sin());
         assert_steps(&sliders(&levels[..16]), levels[..16].iter().copied());
         assert_steps(
-            &rom_reader(&levels, 1),
+            &rom_reader(&levels, 1, None),
             levels.map(|level| if level < 0.0 { -1.0 } else { 1.0 }),
         );
         for bits in 2..=16 {
-            assert_steps(&rom_reader(&levels, bits), levels.map(|level| quantise(level, bits)));
+            assert_steps(
+                &rom_reader(&levels, bits, None),
+                levels.map(|level| quantise(level, bits)),
+            );
         }
     }
 }

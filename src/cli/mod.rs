@@ -64,7 +64,7 @@ enum Command {
         /// The .svg or .csv file to write
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
-        /// The source, a or b
+        /// The source: a, b or sub
         #[arg(long, default_value = "a")]
         source: String,
         /// The MIDI note that sets the time scale
@@ -194,9 +194,13 @@ fn run(command: Command) -> Result<()> {
             patch.sound()?.export_table(source_named(&source)?, &output)
         }
         Command::Trace { output, source, note, patch } => {
-            let (sound, source) = (patch.sound()?, source_named(&source)?);
-            let pitch =
-                key_pitch(note, &sound.patch, &sound.assets.dry_content()).unwrap_or(note.into());
+            let sound = patch.sound()?;
+            let (signals, octaves) = match source.eq_ignore_ascii_case("sub") {
+                true => (sound.trace_sub(), sound.patch[crate::patch::Sub::Octave]),
+                false => (sound.trace(source_named(&source)?), 0.0),
+            };
+            let pitch = 12.0 * octaves
+                + key_pitch(note, &sound.patch, &sound.assets.dry_content()).unwrap_or(note.into());
             let write = match file::extension(&output).as_str() {
                 "svg" => trace::svg,
                 "csv" => trace::csv,
@@ -204,7 +208,7 @@ fn run(command: Command) -> Result<()> {
             };
             file::write(
                 &output,
-                write(&sound.trace(source), crate::dsp::math::pitch_to_hz(pitch).into()).as_bytes(),
+                write(&signals, crate::dsp::math::pitch_to_hz(pitch).into()).as_bytes(),
             )
         }
     }

@@ -34,6 +34,11 @@ impl Size {
         (3..=13).flat_map(|log2| (4..=6).map(move |multiplier| Self { multiplier, log2 }))
     }
 
+    /// Of at least 32 points.
+    pub fn power_of_two(points: usize) -> Self {
+        Self { multiplier: 4, log2: points.max(32).ilog2() as u8 - 2 }
+    }
+
     pub fn points(self) -> usize {
         usize::from(self.multiplier) << self.log2
     }
@@ -223,6 +228,15 @@ pub struct Path {
 }
 
 impl Path {
+    /// Adding this, 1.5 * 2^20, leaves a fraction rounded to 32 bits at the bottom of the mantissa.
+    const ROUNDER: f64 = 1_572_864.0;
+
+    /// The nearest speed that phases keep exactly, so that each block takes up where the last left off.
+    #[inline(always)]
+    pub fn exact_speed(speed: f64) -> f64 {
+        (speed + Self::ROUNDER) - Self::ROUNDER
+    }
+
     #[inline(always)]
     pub fn at(self, sample: f64) -> f64 {
         self.start + (self.speed + self.curve * sample) * sample
@@ -239,8 +253,7 @@ impl Path {
 
     #[inline(always)]
     fn fixed(self) -> FixedPath {
-        // Adding 1.5 * 2^20 leaves the fraction, rounded to 32 bits, at the bottom of the mantissa.
-        let fixed = |cycles: f64| (cycles + 1_572_864.0).to_bits() as u32;
+        let fixed = |cycles: f64| (cycles + Self::ROUNDER).to_bits() as u32;
         FixedPath { start: fixed(self.start), speed: fixed(self.speed), curve: fixed(self.curve) }
     }
 

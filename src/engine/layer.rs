@@ -1,24 +1,28 @@
 //! The voices on one topology: renders them, filters them in batches and mixes them down.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
+use super::filters::{Filters, Member, Side};
 use super::modulation::{Matrix, Modulators};
 use super::sources::{Buffers, Sources};
 use super::topology::Topology;
 use super::voice::{Pool, Shared, Voice, VoiceMemory};
 use crate::content::Content;
+use crate::dsp::filter::Batch;
 use crate::dsp::halfband::Resampler;
-use crate::dsp::lane_filter::{Batch, Job};
 use crate::dsp::math::approach;
 use crate::dsp::simd::prefetch;
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, Machine};
 use crate::generator::{Context, GrainLoad, line_len};
+use crate::wavetable::Warper;
 
-const DC_CORNER_HZ: f32 = 4.0;
 /// Smooths the steps of 7-bit controllers.
 const EXPRESSION_TIME_CONSTANT_MS: f32 = 4.0;
+
+const SIDE_START: usize = (1 + 2 * Pool::SLOTS) * MAX_BLOCK;
 
 pub struct Layer {
     machine: Machine,
@@ -29,10 +33,13 @@ pub struct Layer {
     pub sources: Vec<Sources>,
     modulators: Vec<Modulators>,
     /// A block of each channel of each slot before its amplifier, after one spare row.
+    /// The side rows of a batch follow.
     rows: Vec<f32>,
     /// Two delay lines for each slot.
     lines: Vec<f32>,
+    pub filters: Filters,
     grains: GrainLoad,
+    warper: RefCell<Warper>,
     input: Vec<f32>,
     input_resampler: Resampler,
     /// The left, then the right channel of the block.
@@ -55,8 +62,10 @@ impl Layer {
             voices: Pool::new(machine),
             sources: vec![Sources::default(); Pool::SLOTS],
             modulators: vec![Modulators::default(); Pool::SLOTS],
-            rows: vec![0.0; (1 + 2 * Pool::SLOTS) * MAX_BLOCK],
+            rows: vec![0.0; SIDE_START + Batch::ROWS * Side::ROWS * MAX_BLOCK],
             lines: vec![0.0; 2 * Pool::SLOTS * line_len(machine)],
+            filters: Filters::new(machine, Pool::SLOTS),
+            warper: RefCell::default(),
             grains: GrainLoad::default(),
             input: vec![0.0; MAX_BLOCK],
             input_resampler: Resampler::default(),
@@ -72,6 +81,7 @@ impl Layer {
         self.voices.clear();
         (self.decimator, self.input_resampler, self.grains, self.ringing) = Default::default();
         self.input.fill(0.0);
+        self.warper.get_mut().clear();
     }
 
     pub fn is_silent(&self) -> bool {
@@ -92,15 +102,9 @@ impl Layer {
         let len = line_len(self.machine);
         for index in 0..self.voices.slots().len() {
             let slot = self.voices.slots()[index];
-            let voice = self.voices.at(slot);
             self.sources[usize::from(slot)].carry_on(&old.sources[usize::from(slot)], &topology);
             self.modulators[usize::from(slot)].carry_on(&old.modulators[usize::from(slot)], matrix);
-            if !old.topology.stereo {
-                voice.filter_memory[1] = voice.filter_memory[0];
-            }
-            if old.topology.filter != topology.filter {
-                voice.filter_memory = Default::default();
-            }
+            self.filters.carry_on(&old.filters, slot.into(), [&old.topology, &topology]);
             for source in (0..2).filter(|&source| {
                 topology.sources[source]
                     .is_some_and(|source| source.switches.kind().descriptor().uses_line)
@@ -113,10 +117,10 @@ impl Layer {
     }
 
     /// The newest voice that has rendered and is not on its way out.
-    pub fn newest(&self) -> Option<(&Voice, &Modulators)> {
+    pub fn newest(&self) -> Option<(usize, &Voice, &Modulators)> {
         let (slot, voice) =
             self.voices.with_slots().rfind(|(_, voice)| !voice.is_leaving() && !voice.is_new())?;
-        Some((voice, &self.modulators[slot]))
+        Some((slot, voice, &self.modulators[slot]))
     }
 
     fn block_len(&self) -> usize {
@@ -157,7 +161,6 @@ impl Layer {
             for first in pending.clone().step_by(size) {
                 let batch = first..pending.end.min(first + size);
                 self.render(batch.clone(), shared, buffers);
-                self.filter(batch.clone());
                 self.amplify(batch);
             }
             self.voices.rendered = pending.end;
@@ -199,63 +202,43 @@ impl Layer {
             expression_step: self.expression_step,
             sample_seconds: (f64::from(self.machine.rate) * self.topology.factor as f64).recip(),
             grains: &self.grains,
+            warper: &self.warper,
         };
         // The controls of all come first, so that those of one need not wait for those of the last.
         for index in voices.clone() {
             let slot = self.voices.slots()[index];
             let modulators = &mut self.modulators[usize::from(slot)];
             self.sources[usize::from(slot)].prefetch(&self.topology);
-            self.voices.at(slot).update(&context, &self.topology, shared, modulators);
+            self.voices.at(slot).update(
+                &context,
+                &self.topology,
+                shared,
+                modulators,
+                &mut self.filters.voices[usize::from(slot)],
+            );
         }
+        let mut batch = ArrayVec::<Member, { Batch::ROWS }>::new();
         for index in voices.clone() {
             let slot = self.voices.slots()[index];
-            let start = self.row_start(slot);
+            let (start, side) = (self.row_start(slot), batch.len() * Side::ROWS * len);
+            batch.push(Member { slot: slot.into(), main: start, side: SIDE_START + side });
             // Reading tables has pushed the next voices out of the cache since the last block.
             if let Some(&next) = self.voices.slots().get(index + voices.len()) {
                 prefetch(self.voices.at(next));
             }
+            let (main_rows, side_rows) = self.rows.split_at_mut(SIDE_START);
             let memory = VoiceMemory {
                 sources: &mut self.sources[usize::from(slot)],
-                rows: &mut self.rows[start..][..len * self.topology.channels()],
+                rows: [
+                    &mut main_rows[start..][..len * self.topology.channels()],
+                    &mut side_rows[side..][..Side::ROWS * len],
+                ],
                 lines: &mut self.lines[usize::from(slot) * lines_len..][..lines_len],
             };
             let patch = self.modulators[usize::from(slot)].patch(shared.matrix);
             self.voices.at(slot).render(&context, &self.topology, patch, buffers, memory);
         }
-    }
-
-    fn filter(&mut self, voices: std::ops::Range<usize>) {
-        if self.topology.filter.is_none() && !self.topology.blocks_dc {
-            return;
-        }
-        let corner = std::f32::consts::TAU * DC_CORNER_HZ
-            / (self.machine.rate * self.topology.factor as f32);
-        let job = Job {
-            model: self.topology.filter,
-            dc_corner: self.topology.blocks_dc.then_some(corner),
-            row_len: self.block_len(),
-            sample_seconds: (self.machine.rate * self.topology.factor as f32).recip(),
-            spare_row: 0,
-        };
-        let mut batch = Batch::default();
-        let mut owners = ArrayVec::<(u8, usize), { Batch::ROWS }>::new();
-        for index in voices {
-            let slot = self.voices.slots()[index];
-            let start = self.row_start(slot);
-            let voice = self.voices.at(slot);
-            for channel in 0..self.topology.channels() {
-                batch.push(
-                    start + channel * job.row_len,
-                    &voice.filter,
-                    &voice.filter_memory[channel],
-                );
-                owners.push((slot, channel));
-            }
-        }
-        batch.run(self.machine.isa, &job, &mut self.rows);
-        for (row, &(slot, channel)) in owners.iter().enumerate() {
-            self.voices.at(slot).filter_memory[channel] = batch.memory(row);
-        }
+        self.filters.run(&self.topology, &batch, &mut self.rows);
     }
 
     fn amplify(&mut self, voices: std::ops::Range<usize>) {

@@ -8,6 +8,7 @@
 
 mod bus;
 mod bypass;
+mod filters;
 mod layer;
 mod ledger;
 mod modulation;
@@ -17,6 +18,7 @@ mod smoothing;
 mod snapshot;
 mod sound_off;
 mod sources;
+mod sub;
 mod topology;
 mod triggers;
 mod tuning;
@@ -111,6 +113,7 @@ impl Engine {
         LazyLock::force(&blep::RESIDUAL);
         LazyLock::force(&gate::EDGE);
         LazyLock::force(&sinc::KERNELS);
+        LazyLock::force(&crate::wavetable::PLANS);
         content::prepare();
         halfband::prepare();
         let mut engine = Self {
@@ -421,7 +424,7 @@ impl Engine {
             layer.play(&shared, &mut self.buffers, start, frames);
         }
         if self.bus.wants_controls() {
-            let newest = self.layers[0].newest().map(|(_, modulators)| &modulators.values.signals);
+            let newest = self.layers[0].newest().map(|(.., modulators)| &modulators.values.signals);
             self.matrix.follow(newest, &self.keyboard.channels, self.controls.now());
             self.bus.set_controls(&effect::Context {
                 patch: &self.matrix.live,

@@ -50,8 +50,8 @@ impl Smoother {
         if self.target.position(id) == before {
             return;
         }
-        self.is_rerouted |=
-            !id.spec().is_continuous() && (is_modulation(id) || id == Filter::On.into());
+        self.is_rerouted |= !id.spec().is_continuous()
+            && (is_modulation(id) || matches!(Filter::find(id), Some((_, Filter::On))));
         if !std::mem::replace(&mut self.is_moving[id.index()], true) {
             self.moving.push((id, self.now.position(id)));
             self.changed = true;

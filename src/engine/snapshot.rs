@@ -44,7 +44,7 @@ pub struct Snapshot {
     pub tremolo: f64,
     /// The rest is of the newest voice.
     pub hz: f32,
-    pub cutoff_hz: f32,
+    pub cutoffs_hz: [f32; 2],
     /// Stages done, and cycles gone by.
     pub envelopes: [f32; Env::COPIES],
     pub lfos: [f64; Lfo::COPIES],
@@ -81,10 +81,11 @@ impl Engine {
         }
         snapshot.seconds = self.clocks.seconds;
         snapshot.tremolo = self.clocks.cycles(Tremolo::Rate.into());
-        snapshot.live = layer.newest().map(|(voice, modulators)| {
+        snapshot.live = layer.newest().map(|(slot, voice, modulators)| {
             let envelopes = [&voice.amp].into_iter().chain(&modulators.envelopes);
             snapshot.envelopes.iter_mut().zip(envelopes).for_each(|(it, own)| *it = own.progress());
-            snapshot.cutoff_hz = voice.filter.cutoff.line.to.exp2();
+            snapshot.cutoffs_hz =
+                layer.filters.voices[slot].map(|it| it.controls.cutoff.line.to.exp2());
             snapshot.hz = if voice.hz[0] > 0.0 { voice.hz[0] } else { voice.hz[1] };
             snapshot.lfos = modulators.lfos.each_ref().map(|lfo| lfo.position());
             self.matrix.live.clone()

@@ -2,7 +2,9 @@
 
 use std::f32::consts::TAU;
 
+use super::filters::Side;
 use super::noise::Noise;
+use super::sub::SubOscillator;
 use super::topology::Topology;
 use crate::dsp::contour::Contour;
 use crate::dsp::halfband::Resampler;
@@ -13,7 +15,7 @@ use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
 use crate::generator::{
     self, AnyGenerator, Block, Memory, Output, Scratch, SourceTopology, Switches,
 };
-use crate::patch::{Mixer, Shaper, Src};
+use crate::patch::{FilterRouting, Mixer, Shaper, Src};
 
 type Source<'a> = generator::Source<'a, Switches>;
 type Row = [f32; MAX_BLOCK];
@@ -61,6 +63,7 @@ pub struct Sources {
     /// The depth of ring and of amplitude modulation.
     depths: [Contour; 2],
     noise: Noise,
+    sub: SubOscillator,
     strips: [Strip; 2],
 }
 
@@ -74,6 +77,7 @@ impl Sources {
     pub fn is_spent(&self, topology: &Topology) -> bool {
         let mut sources = (0..2).filter(|&index| topology.sources[index].is_some()).peekable();
         !topology.noise
+            && topology.sub.is_none()
             && sources.peek().is_some()
             && sources.all(|index| self.generator(index).is_none_or(AnyGenerator::is_spent))
     }
@@ -99,13 +103,13 @@ impl Sources {
 
     /// Forgets its note.
     pub fn clear(&mut self) {
-        (self.depths, self.noise) = Default::default();
+        (self.depths, self.noise, self.sub) = Default::default();
         self.strips.iter_mut().for_each(Strip::clear);
     }
 
     /// Becomes a copy of `old`, less the sources that `topology` has no place for.
     pub fn carry_on(&mut self, old: &Self, topology: &Topology) {
-        (self.depths, self.noise) = (old.depths, old.noise.clone());
+        (self.depths, self.noise, self.sub) = (old.depths, old.noise.clone(), old.sub.clone());
         for ((strip, old), topology) in
             self.strips.iter_mut().zip(&old.strips).zip(&topology.sources)
         {
@@ -118,7 +122,7 @@ impl Sources {
         }
     }
 
-    /// Writes a block of each of the voice's channels to `rows`.
+    /// Writes a block of each of the voice's channels to `rows`, and the rest to `side`.
     #[inline(always)]
     pub fn render(
         &mut self,
@@ -126,10 +130,15 @@ impl Sources {
         topology: &Topology,
         mix_has_moved: bool,
         buffers: &mut Buffers,
-        rows: &mut [f32],
+        [rows, side]: [&mut [f32]; 2],
         lines: &mut [f32],
     ) {
         let len = block.len();
+        let Side { second, direct, modulator } = Side::of(side, topology);
+        let is_split = topology.routing == FilterRouting::Split;
+        if is_split {
+            second.fill(0.0);
+        }
         rows.fill(0.0);
         let source = |index: usize| {
             topology.sources[index].as_ref().map(|wired| Source {
@@ -158,19 +167,39 @@ impl Sources {
                             scratch: &mut buffers.scratch,
                             line: lines[source.index],
                         },
-                        &mut Output { rows, len, gains: strip.gains.map(|gain| gain.line) },
+                        &mut Output {
+                            rows: if is_split && source.index == 1 { second } else { rows },
+                            len,
+                            gains: strip.gains.map(|gain| gain.line),
+                        },
                     );
                 }
             }
         } else {
-            self.render_through_buffers(&sources, topology.multiplies, buffers, rows, &mut lines);
+            self.render_through_buffers(&sources, topology.multiplies, buffers, &mut lines);
+            for source in sources.iter().flatten() {
+                let rows = if is_split && source.index == 1 { &mut *second } else { &mut *rows };
+                self.strips[source.index].mix(source, &buffers.waves[source.index], rows);
+            }
+            if let Some(b) = sources[1].as_ref().filter(|_| topology.filter_fm.contains(&true)) {
+                mono(b, &buffers.waves[1], modulator);
+            }
         }
         if topology.noise {
             self.noise.add(block, &mut buffers.modulator[..len], rows);
         }
+        if let Some(waveform) = topology.sub {
+            direct.fill(0.0);
+            self.sub.add(
+                block,
+                waveform,
+                &mut buffers.modulator[..len],
+                if topology.sub_is_direct { direct } else { rows },
+            );
+        }
         if block.start > 0 {
-            rows.chunks_exact_mut(len)
-                .for_each(|row| row[..block.start * topology.factor].fill(0.0));
+            let all = rows.chunks_exact_mut(len).chain(side.chunks_exact_mut(len));
+            all.for_each(|row| row[..block.start * topology.factor].fill(0.0));
         }
     }
 
@@ -179,7 +208,6 @@ impl Sources {
         sources: &[Option<Source>; 2],
         multiplies: bool,
         buffers: &mut Buffers,
-        rows: &mut [f32],
         lines: &mut [&mut [f32]; 2],
     ) {
         // A modulator goes first. If each modulates the other, B hears A's plain wave.
@@ -209,14 +237,6 @@ impl Sources {
                         mix::modulate(block.isa(), &buffers.modulator[..len], *ramp, wave)
                     });
                 }
-            }
-        }
-        for source in sources.iter().flatten() {
-            let (len, wave) = (source.block.len(), &buffers.waves[source.index]);
-            let channels = [&wave[..len], &wave[(source.topology.channels() - 1) * len..][..len]];
-            let gains = self.strips[source.index].gains;
-            for ((row, gain), channel) in rows.chunks_exact_mut(len).zip(gains).zip(channels) {
-                mix::add_along(source.block.isa(), channel, gain, row);
             }
         }
     }
@@ -303,6 +323,15 @@ impl Strip {
             }
         }
         self.generator.get_or_insert_with(|| AnyGenerator::new(source)).prepare(source);
+    }
+
+    /// Adds its `wave` to `rows`.
+    fn mix(&self, source: &Source, wave: &[f32], rows: &mut [f32]) {
+        let len = source.block.len();
+        let channels = [&wave[..len], &wave[(source.topology.channels() - 1) * len..][..len]];
+        for ((row, gain), channel) in rows.chunks_exact_mut(len).zip(self.gains).zip(channels) {
+            mix::add_along(source.block.isa(), channel, gain, row);
+        }
     }
 
     /// Renders the source and its shaper to its wave in `buffers`.

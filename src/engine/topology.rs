@@ -1,12 +1,14 @@
 //! The structure of a voice: every setting that cannot glide.
 //!
-//! When the topology changes under sounding notes, their voices are copied, and the copies on the old
-//! topology fade out while those on the new fade in. No source or filter needs a crossfade of its own.
+//! When it changes under sounding notes, their voices are copied, and the copies on the old one fade
+//! out while those on the new fade in. No source or filter needs a crossfade of its own.
 
 use crate::content::Content;
-use crate::dsp::lane_filter::Model;
+use crate::dsp::filter::Model;
 use crate::generator::{Setup, SourceTopology, Switches};
-use crate::patch::{Filter, Id, Master, Mixer, Oversampling, Patch, Shaper, Src};
+use crate::patch::{
+    Filter, FilterRouting, Id, Master, Mixer, Oversampling, Patch, Shaper, Src, Sub, Waveform,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Topology {
@@ -21,7 +23,16 @@ pub struct Topology {
     pub blocks_dc: bool,
     /// Whether the amplifier leaves velocity and release to the sources, as one has its own.
     pub leaves_dynamics: bool,
-    pub filter: Option<Model>,
+    pub filters: [Option<Model>; 2],
+    /// Series, unless the two paths differ.
+    pub routing: FilterRouting,
+    /// Whether B modulates each filter's cutoff.
+    pub filter_fm: [bool; 2],
+    /// The sub oscillator's wave, and whether it passes by the filters.
+    pub sub: Option<Waveform>,
+    pub sub_is_direct: bool,
+    /// Whether any source's pitch wanders.
+    pub drifts: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,13 +52,19 @@ impl Default for Topology {
             noise: false,
             blocks_dc: false,
             leaves_dynamics: false,
-            filter: None,
+            filters: [None; 2],
+            routing: FilterRouting::Series,
+            filter_fm: [false; 2],
+            sub: None,
+            sub_is_direct: false,
+            drifts: false,
         }
     }
 }
 
 impl Topology {
-    /// `engaged` tells whether a continuous parameter is, or may become, other than zero, and `swept` whether an LFO or an envelope moves it.
+    /// `engaged` tells whether a continuous parameter is, or may become, other than zero, and
+    /// `swept` whether an LFO or an envelope moves it.
     pub fn new(
         patch: &Patch,
         content: &Content,
@@ -60,10 +77,24 @@ impl Topology {
         };
         let multiplies = sources.iter().all(Option::is_some)
             && (engaged(Mixer::Ring.into()) || engaged(Mixer::Am.into()));
-        let filter = patch.is_on(Filter::On).then(|| patch.choice(Filter::Type));
-        let saturates = filter == Some(Model::Ladder) && engaged(Filter::Drive.into());
-        let distorts =
-            multiplies || any(|source| source.shaper != Shaper::Off || source.is_phase_modulated());
+        let filters =
+            [0, 1].map(|copy| patch.is_on(Filter::On.of(copy)).then(|| patch.filter_model(copy)));
+        let saturating = filters.map(|model| model.is_some_and(Model::saturates));
+        let saturates = (0..2).any(|copy| saturating[copy] && engaged(Filter::Drive.of(copy)));
+        let filter_fm = [0, 1].map(|copy| {
+            filters[copy].is_some() && sources[1].is_some() && engaged(Filter::Fm.of(copy))
+        });
+        let routing = match patch.choice(Mixer::Routing) {
+            FilterRouting::Parallel if filters.iter().all(Option::is_some) => {
+                FilterRouting::Parallel
+            }
+            FilterRouting::Split if patch.has_filter() => FilterRouting::Split,
+            _ => FilterRouting::Series,
+        };
+        let sub = engaged(Sub::Level.into()).then(|| patch.choice(Sub::Wave));
+        let distorts = multiplies
+            || filter_fm.contains(&true)
+            || any(|source| source.shaper != Shaper::Off || source.is_phase_modulated());
         let oversampled = distorts || saturates || any(|source| source.traits.aliases);
         let factor = if oversampled {
             patch.choice::<Oversampling>(Master::Oversampling).factor()
@@ -88,10 +119,15 @@ impl Topology {
             multiplies,
             noise: engaged(Mixer::Noise.into()),
             blocks_dc: distorts
-                || filter == Some(Model::Ladder)
+                || saturating.contains(&true)
                 || any(|source| source.traits.has_offset),
             leaves_dynamics: any(|source| source.traits.has_own_dynamics),
-            filter,
+            filters,
+            routing,
+            filter_fm,
+            sub,
+            sub_is_direct: sub.is_some() && patch.is_on(Sub::Direct) && patch.has_filter(),
+            drifts: (0..2).any(|index| sources[index].is_some() && engaged(Src::Drift.of(index))),
         }
     }
 

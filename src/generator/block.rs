@@ -1,5 +1,6 @@
 //! What a generator is told of a block.
 
+use std::cell::RefCell;
 use std::ops::Index;
 
 use super::grain_load::GrainLoad;
@@ -11,6 +12,7 @@ use crate::dsp::{BLOCK, Machine, random};
 use crate::parameter::choices::Shaper;
 use crate::parameter::{Copies, Src, VoicePatch};
 use crate::performance::{Channels, Clocks, Hits, Note};
+use crate::wavetable::Warper;
 
 /// What is the same for all voices of a layer.
 pub struct Context<'a> {
@@ -27,6 +29,7 @@ pub struct Context<'a> {
     /// The length of a sample at the voices' rate.
     pub sample_seconds: f64,
     pub grains: &'a GrainLoad,
+    pub warper: &'a RefCell<Warper>,
 }
 
 /// How a source is built into its voices.
@@ -69,8 +72,8 @@ pub struct Block<'a> {
     pub patch: VoicePatch<'a>,
     pub note: &'a Note,
     pub hits: &'a [Hits; 2],
-    /// Of each source that is on.
-    pub hz: [f32; 2],
+    /// Of each source that is on, and of the sub oscillator.
+    pub hz: [f32; 3],
     /// The amplifier's velocity and release, where it leaves them to the sources.
     pub dynamics: f32,
     /// Differs for each note.

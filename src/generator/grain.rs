@@ -120,6 +120,7 @@ impl Generator for Cloud {
         bends_time: false,
         uses_line: false,
         controls,
+        details: |_, _| Vec::new(),
     };
 
     type Switches = ();

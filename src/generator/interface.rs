@@ -24,6 +24,8 @@ pub struct Descriptor {
     pub uses_line: bool,
     /// The controls that act in a source's present mode.
     pub controls: fn(&Patch, usize, &SourceContent) -> Vec<Card>,
+    /// Those that are needed less often, and shown on request.
+    pub details: fn(&Patch, usize) -> Vec<Card>,
 }
 
 /// What a file that is loaded into its source becomes.

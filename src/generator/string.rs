@@ -146,6 +146,7 @@ impl Generator for Wire {
         bends_time: false,
         uses_line: true,
         controls,
+        details: |_, _| Vec::new(),
     };
 
     type Switches = (Excitation, Body);

@@ -1,7 +1,7 @@
 //! The lists that parameters choose from. Those of automatable parameters can never change.
 
 use super::choice::{Choice, choice};
-use crate::dsp::{lane_filter::Model, lfo::Shape};
+use crate::dsp::{filter::Model, lfo::Shape};
 
 choice!(Tuning { Equal = "equal" "Equal", TopOctave = "top-octave" "Top octave", Scala = "scala" "Scala" });
 choice!(VoiceMode { Poly = "poly" "Poly", Mono = "mono" "Mono", Legato = "legato" "Legato" });
@@ -24,6 +24,15 @@ choice!(
 choice!(LfoMode { Shape = "shape" "Shape", Drawn = "drawn" "Drawn", Random = "random" "Random", Chaos = "chaos" "Chaos" });
 choice!(LfoPlay { Loop = "loop" "Loop", Once = "once" "Once", UntilRelease = "until-release" "Until release" });
 choice!(Polarity { Natural = "natural" "As it is", Unipolar = "unipolar" "Unipolar", Bipolar = "bipolar" "Bipolar" });
+
+choice!(FilterRouting { Series = "series" "Series", Parallel = "parallel" "Parallel", Split = "split" "Split" });
+choice!(
+    /// The first leaves it to the filter's type.
+    FilterModel {
+        Classic = "classic" "Classic", Comb = "comb" "Comb +", NegativeComb = "comb-negative" "Comb −", Vowel = "vowel" "Vowel",
+        Diode = "diode" "Diode", SallenKey = "sallen-key" "Sallen-Key", Phaser = "phaser" "Phaser", Morph = "morph" "Morph",
+    }
+);
 
 impl Choice for Shape {
     const OPTIONS: &'static [(Self, &'static str, &'static str)] = &[

@@ -1,9 +1,10 @@
 //! Parameters of the whole instrument, and of the voice after its sources.
 
-use super::choices::{Oversampling, Tuning, VoiceMode};
+use super::choices::{FilterModel, FilterRouting, Oversampling, Tuning, VoiceMode, Waveform};
 use super::declare::group;
 use super::spec::Unit::*;
-use crate::dsp::lane_filter::Model;
+use super::values::{Id, Patch};
+use crate::dsp::filter::Model;
 
 group!(Master, once ("", "Master"), {
     Gain = linear("gain", "Gain", [-60.0, 10.0, 0.0], Db, "The output level."),
@@ -31,16 +32,27 @@ group!(Mixer, once ("", "Mixer"), {
     NoiseTone = percent("noise_tone", "Tone", 100.0, "From a dark rumble to white noise.").named("Noise Tone"),
     X = bipolar("xy_x", "X", "The vector pad's mix, from only A to only B.").named("Vector X"),
     Y = bipolar("xy_y", "Y", "The vector pad's shift of both table positions.").named("Vector Y"),
+    Routing = choice("filter_routing", "Routing", FilterRouting::Series, "One filter after the other, both side by side, or A through the first and B through the second.").named("Filter Routing").growing(),
 });
 
-group!(Filter, once ("filter_", "Filter"), {
+group!(Sub, once ("sub_", "Sub"), {
+    Level = percent("level", "Sub", 0.0, "The level of the sub oscillator.").named("Level"),
+    Octave = integer("octave", "Octave", [-3, 0, -1], "How many octaves below the note it plays."),
+    Wave = choice("wave", "Wave", Waveform::Sine, "The sub oscillator's wave."),
+    Direct = switch("direct", "Direct", false, "Takes the sub oscillator past the filters."),
+});
+
+group!(Filter, 2 times |n| [("filter_", "Filter"), ("filter2_", "Filter 2")][n], {
     On = switch("on", "On", false, "Gives each voice its own filter."),
     Type = choice("type", "Type", Model::LowPass12, "What the filter lets through, and how steeply it cuts, in dB per octave."),
     Cutoff = log("cutoff", "Cutoff", [Filter::CUTOFFS_HZ[0].into(), Filter::CUTOFFS_HZ[1].into(), 2000.0], Hz, "The frequency at which the filter starts to cut."),
     Resonance = percent("res", "Reso", 0.0, "Emphasises the cutoff frequency.").named("Resonance"),
-    Drive = percent("drive", "Drive", 0.0, "Pushes the ladder into saturation."),
+    Drive = percent("drive", "Drive", 0.0, "Pushes the ladder, the diode ladder or the Sallen-Key filter into saturation."),
     KeyTracking = percent("keytrack", "Key", 0.0, "At 100 % the cutoff follows the pitch, pivoting on middle C.").named("Key Tracking"),
     Envelope = linear("env", "Env 2", [-96.0, 96.0, 0.0], Semitones, "How far envelope 2 moves the cutoff.").named("Envelope Amount"),
+    Model = choice("model", "Model", FilterModel::Classic, "The classic filter of the chosen type, or one with a character of its own.").growing(),
+    Morph = percent("morph", "Morph", 0.0, "From low-pass through band-pass to high-pass, or through the vowels a, e, i, o and u."),
+    Fm = percent("fm", "FM by B", 0.0, "How far source B moves the cutoff, up to four octaves each way. B must be on, at any level.").named("FM"),
 });
 
 group!(
@@ -59,6 +71,34 @@ group!(
 
 impl Filter {
     pub const CUTOFFS_HZ: [f32; 2] = [20.0, 20_000.0];
+}
+
+/// The first filter's.
+impl From<Filter> for Id {
+    #[inline(always)]
+    fn from(parameter: Filter) -> Self {
+        parameter.of(0)
+    }
+}
+
+impl Patch {
+    /// What a filter is, whether or not it is on.
+    pub fn filter_model(&self, copy: usize) -> Model {
+        match self.choice(Filter::Model.of(copy)) {
+            FilterModel::Classic => self.choice(Filter::Type.of(copy)),
+            FilterModel::Comb => Model::Comb,
+            FilterModel::NegativeComb => Model::NegativeComb,
+            FilterModel::Vowel => Model::Vowel,
+            FilterModel::Diode => Model::Diode,
+            FilterModel::SallenKey => Model::SallenKey,
+            FilterModel::Phaser => Model::Phaser,
+            FilterModel::Morph => Model::Morph,
+        }
+    }
+
+    pub fn has_filter(&self) -> bool {
+        (0..Filter::COPIES).any(|copy| self.is_on(Filter::On.of(copy)))
+    }
 }
 
 fn envelope_names(copy: usize) -> (String, String) {

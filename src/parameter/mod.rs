@@ -13,11 +13,11 @@ mod text;
 mod values;
 
 pub use choice::Choice;
-pub use master::{Env, Filter, Master, Mixer};
+pub use master::{Env, Filter, Master, Mixer, Sub};
 pub use modulation::{Follower, Lfo, Macro, Slot};
 pub use modulator::Modulator;
 pub use source::{SOURCES, Src};
 pub use text::closest;
 pub use values::{Copies, Id, Patch, Setting, VoicePatch};
 
-declare::place!(0; Master, Src, Mixer, Filter, Env, Lfo, Macro, Follower, Slot);
+declare::place!(0; Master, Src, Mixer, Sub, Filter, Env, Lfo, Macro, Follower, Slot);

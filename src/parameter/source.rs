@@ -20,6 +20,7 @@ group!(Src, 2 times |n| SOURCES[n], {
     Octave = integer("octave", "Octave", [-4, 4, 0], "Shifts the source by octaves."),
     Semi = linear("semi", "Semi", [-48.0, 48.0, 0.0], Semitones, "Shifts the source by semitones.").named("Semitones"),
     Fine = linear("fine", "Fine", [-100.0, 100.0, 0.0], Cents, "Shifts the source by hundredths of a semitone."),
+    Drift = cubic("drift", "Drift", [0.0, 100.0, 0.0], Cents, "How far the pitch of each note wanders, slowly and by chance."),
     Fixed = switch("fixed", "Fixed", false, "Plays one frequency, whatever the key.").named("Fixed Pitch"),
     Frequency = log("freq", "Freq", [0.1, 20_000.0, 440.0], Hz, "The fixed frequency.").named("Frequency"),
 

@@ -19,7 +19,7 @@ pub use crate::generator::parameters::*;
 pub use crate::parameter::choices::*;
 pub use crate::parameter::spec::{Kind, Spec};
 pub use crate::parameter::{
-    Choice, Env, Filter, Follower, Id, Lfo, Macro, Master, Mixer, Modulator, Patch, Slot, Src,
+    Choice, Env, Filter, Follower, Id, Lfo, Macro, Master, Mixer, Modulator, Patch, Slot, Src, Sub,
     closest,
 };
 use crate::{effect, generator, parameter};

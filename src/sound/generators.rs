@@ -5,14 +5,15 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 
 use super::{Drawing, Sound};
-use crate::circuit::{Trace, generators};
+use crate::circuit::{AddressFault, Trace, generators};
+use crate::dsp::walsh;
 use crate::formats::file;
 use crate::formats::frames::Frames;
 use crate::generator::table::OscSwitches;
-use crate::patch::{GeneratorKind, Osc, Src};
+use crate::patch::{GeneratorKind, Osc, Src, Sub};
 use crate::wavetable::bank::{Origin, TABLES};
 use crate::wavetable::drawn::Drawn;
-use crate::wavetable::{Shape, Table, classic_trace};
+use crate::wavetable::{Shape, Table, Warp, classic_trace, warped};
 
 const EXPORT_SIZE: usize = 2048;
 
@@ -26,17 +27,41 @@ impl Sound {
     pub(crate) fn trace(&self, source: usize) -> Trace {
         self.with_table(source, |table, switches| {
             let frame = table.nearest_frame(self.patch.fraction(Osc::Position.of(source)));
+            let (rom, warp) = (&table.wave(frame, switches.wiring).rom, switches.warp);
+            let amount = self.patch.fraction(Osc::WarpAmount.of(source));
+            if let Some(fault) = warp.fault() {
+                let stage = (amount * AddressFault::STAGES as f32).round() as u32;
+                return generators::rom_reader(rom, switches.bits, Some((fault, stage)));
+            }
+            let words = warped(warp, amount, rom);
+            if warp.acts_on_sequency() {
+                let [before, after] = [*rom, words].map(|mut words| {
+                    let mut weights = words;
+                    walsh::analyse(&mut words, &mut weights);
+                    weights
+                });
+                return generators::sequency_warp([
+                    *rom,
+                    before,
+                    after,
+                    words.map(|it| it.clamp(-1.0, 1.0)),
+                ]);
+            }
             let circuit = match TABLES[switches.table].origin {
+                _ if warp != Warp::Off => None,
                 Origin::Classic => classic_trace(frame, switches.wiring),
                 Origin::Drawn(drawn) => {
                     drawn.trace(&self.assets.sources[source].drawing(drawn), frame, switches.wiring)
                 }
                 _ => None,
             };
-            circuit.unwrap_or_else(|| {
-                generators::rom_reader(&table.wave(frame, switches.wiring).rom, switches.bits)
-            })
+            circuit.unwrap_or_else(|| generators::rom_reader(&words, switches.bits, None))
         })
+    }
+
+    /// The dividers that make the sub oscillator's square, over one of its cycles.
+    pub(crate) fn trace_sub(&self) -> Trace {
+        generators::sub_divider(-self.patch[Sub::Octave] as usize)
     }
 
     /// Copies the levels of the nearest frame's harmonics into the `harmonics` drawing, and selects it.

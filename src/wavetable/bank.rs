@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::drawn::Drawn;
-use super::{Shape, Table, classic, rom};
+use super::{Shape, Table, Wave, classic, rom};
 
 #[derive(Clone, Copy)]
 pub enum Origin {
@@ -52,6 +52,12 @@ pub const TABLES: &[Entry] = &[
     entry("glass", "Glass", Origin::Rom(16, rom::glass)),
     entry("user", "User", Origin::User),
 ];
+
+/// A sine, a triangle, a saw or a square.
+pub fn basic_wave(frame: usize) -> &'static Wave {
+    const _: () = assert!(matches!(TABLES[1].origin, Origin::Basic));
+    &BANK[1].waves[frame]
+}
 
 /// One table for each entry: for a drawn one its initial drawing, and `basic` until a user's is loaded.
 pub static BANK: LazyLock<Vec<Table>> = LazyLock::new(|| {

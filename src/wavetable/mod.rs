@@ -1,14 +1,22 @@
 //! Wavetables: cycles described by their harmonics, stored at every bandwidth that playing needs.
 
 pub mod bank;
+mod cache;
 mod classic;
 pub mod drawn;
 mod rom;
 mod shape;
+mod transform;
+mod warp;
+mod warper;
 mod wave;
 
+pub use cache::Stored;
 pub use classic::classic_trace;
 pub use shape::{Shape, synthesise};
+pub use transform::PLANS;
+pub use warp::Warp;
+pub use warper::{Warper, warped};
 pub use wave::{Wave, mip_for};
 
 use wave::Builder;

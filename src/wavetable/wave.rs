@@ -38,6 +38,10 @@ pub fn mip_for(harmonics: f32) -> u8 {
     FULLEST[(harmonics as u32 as usize).min(MAX_HARMONICS)]
 }
 
+pub fn harmonics_in(mip: u8) -> usize {
+    HARMONICS[usize::from(mip).min(MIPS - 1)]
+}
+
 pub struct Wave {
     /// Where each level starts among the points. Levels with the same harmonics share theirs.
     mips: [Option<(u32, Size)>; MIPS],

@@ -8,7 +8,7 @@ use crate::editor::icons::Icon;
 use crate::editor::layout;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Id, Slot};
+use crate::patch::{Filter, Id, Slot};
 
 impl View<'_> {
     fn toggled(&mut self, rect: Rect, id: Id) -> bool {
@@ -53,6 +53,35 @@ impl View<'_> {
 
     /// A choice with a menu. It shows its label too if it is tall enough.
     pub fn selector(&mut self, rect: Rect, id: Id) {
+        let response = self.selector_face(rect, id);
+        self.options_menu(&response, id);
+    }
+
+    /// One menu for a filter's classic types and its other models.
+    pub fn filter_selector(&mut self, rect: Rect, copy: usize, is_classic: bool) {
+        let [kind, model] = [Filter::Type, Filter::Model].map(|it| it.of(copy));
+        let shown = if is_classic { kind } else { model };
+        let response = self.selector_face(rect, shown);
+        let all = |id: Id| (0..id.spec().alternatives().len()).map(move |index| (id, index));
+        let options: Vec<(Id, usize)> = all(kind).chain(all(model).skip(1)).collect();
+        let row = |&(id, index): &(Id, usize)| {
+            (
+                id.spec().alternatives()[index].label.clone(),
+                id == shown && index == self.patch().count(id),
+            )
+        };
+        let rows = options.iter().map(row).collect();
+        if let Some(row) =
+            Popup::menu(&response).show(|ui| menu_grid(ui, rows, 90.0)).and_then(|it| it.inner)
+        {
+            self.session.edit_patch(|patch| {
+                patch.set(model, 0.0);
+                patch.set(options[row].0, options[row].1 as f64);
+            });
+        }
+    }
+
+    fn selector_face(&mut self, rect: Rect, id: Id) -> Response {
         let response = self.control(rect, id, Role::ComboBox, Sense::click());
         self.fill(rect, if response.hovered() { theme::RAISED } else { theme::WELL });
         self.show_focus(&response);
@@ -71,7 +100,7 @@ impl View<'_> {
             if unset { theme::DIM } else { theme::TEXT },
         );
         self.icon(rect.right_center() - vec2(8.0, 0.0), Icon::Down, self.colour);
-        self.options_menu(&response, id);
+        response
     }
 
     fn options_menu(&mut self, response: &Response, id: Id) {

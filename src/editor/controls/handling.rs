@@ -15,8 +15,14 @@ const FINE: f32 = 0.1;
 
 /// Pitches move in whole semitones unless Shift is held.
 fn snaps(id: Id) -> bool {
-    [Master::Transpose.into(), Filter::Envelope.into(), Src::Semi.of(0), Src::Semi.of(1)]
-        .contains(&id)
+    [
+        Master::Transpose.into(),
+        Filter::Envelope.of(0),
+        Filter::Envelope.of(1),
+        Src::Semi.of(0),
+        Src::Semi.of(1),
+    ]
+    .contains(&id)
 }
 
 impl View<'_> {

@@ -1,15 +1,15 @@
 //! The spectrum, with filters' responses and handles over it.
 
 use egui::{Align2, Pos2, Rect, vec2};
+use realfft::num_complex::Complex32;
 
-use crate::dsp::lane_filter::Model;
 use crate::dsp::math::gain_to_db;
 use crate::editor::layout::point;
 use crate::editor::live::{BANDS, FLOOR_DB, axis_hz, axis_x};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::effect::filters;
-use crate::patch::{Cut, Filter, Id, Peak};
+use crate::patch::{Cut, Filter, FilterRouting, Id, Mixer, Peak};
 
 /// Responses are drawn from this far below unity to this far above.
 const RANGE_DB: [f32; 2] = [-42.0, 30.0];
@@ -59,38 +59,55 @@ fn at(view: &View, inner: Rect, frequency: Id, db: f32) -> Pos2 {
     point(inner, view.patch().position(frequency), height(db))
 }
 
-pub fn voice_filter(view: &mut View, rect: Rect) {
-    let (inner, rate) = (spectrum(view, rect), view.live.rate());
-    let model = view.patch().choice::<Model>(Filter::Type);
-    let resonance = view.heard().fraction(Filter::Resonance);
-    let sounding = view.live.snapshot.live.is_some() && view.patch().is_on(Filter::On);
-    let cutoff_hz = if sounding {
-        view.live.snapshot.cutoff_hz.max(10.0)
-    } else {
-        view.patch()[Filter::Cutoff]
+/// A voice filter's response as the newest voice has it, or as it is set.
+fn voice_response(view: &View, copy: usize) -> impl Fn(f32) -> Complex32 + use<> {
+    let (rate, model) = (view.live.rate(), view.patch().filter_model(copy));
+    let [resonance, morph] =
+        [Filter::Resonance, Filter::Morph].map(|it| view.heard().fraction(it.of(copy)));
+    let is_sounding = view.live.snapshot.live.is_some() && view.patch().is_on(Filter::On.of(copy));
+    let cutoff_hz = match is_sounding {
+        true => view.live.snapshot.cutoffs_hz[copy].max(10.0),
+        false => view.patch()[Filter::Cutoff.of(copy)],
     };
-    response(view, inner, |hz| model.gain(cutoff_hz / rate, resonance, hz / rate));
-    // The handle rises with the resonance, from the corner's -3 dB to the top of its peak.
+    move |hz| model.response(cutoff_hz / rate, resonance, morph, hz / rate)
+}
+
+/// Each filter that is on or `shown`, and with both on what they make together.
+pub fn voice_filters(view: &mut View, rect: Rect, shown: &mut usize) {
+    /// The handle rises with the resonance, from the corner's -3 dB to the top of its peak.
     const PEAK_DB: f32 = 30.0;
-    let centre = at(
-        view,
-        inner,
-        Filter::Cutoff.into(),
-        PEAK_DB * view.patch().fraction(Filter::Resonance) - 3.0,
-    );
-    let travel = (height(PEAK_DB) - height(0.0)) * inner.height();
-    if view
-        .handle(
-            centre,
-            "Filter handle",
-            [
-                Some((Filter::Cutoff.into(), inner.width())),
-                Some((Filter::Resonance.into(), travel)),
-            ],
-        )
-        .drag_started()
+    let (inner, responses) = (spectrum(view, rect), [0, 1].map(|copy| voice_response(view, copy)));
+    let are_on = [0, 1].map(|copy| view.patch().is_on(Filter::On.of(copy)));
+    let routing = view.patch().choice::<FilterRouting>(Mixer::Routing);
+    if are_on == [true; 2] && routing != FilterRouting::Split {
+        let together = |hz: f32| match routing {
+            FilterRouting::Series => responses[0](hz) * responses[1](hz),
+            _ => responses[0](hz) + responses[1](hz),
+        };
+        view.within(view.scope, theme::OUTPUT.gamma_multiply(0.7), |view| {
+            response(view, inner, |hz| together(hz).norm())
+        });
+    }
+    for copy in [1 - *shown, *shown]
+        .into_iter()
+        .filter(|&copy| are_on[copy] || copy == *shown)
+        .collect::<Vec<_>>()
     {
-        view.session.set(Filter::On, 1.0);
+        let colour = if copy == *shown { view.colour } else { theme::FILTER.gamma_multiply(0.4) };
+        view.within("Filters", colour, |view| {
+            response(view, inner, |hz| responses[copy](hz).norm());
+            let [cutoff, resonance] = [Filter::Cutoff, Filter::Resonance].map(|it| it.of(copy));
+            let centre = at(view, inner, cutoff, PEAK_DB * view.patch().fraction(resonance) - 3.0);
+            let axes = [
+                Some((cutoff, inner.width())),
+                Some((resonance, (height(PEAK_DB) - height(0.0)) * inner.height())),
+            ];
+            if view.handle(centre, ["Filter handle", "Filter 2 handle"][copy], axes).drag_started()
+            {
+                view.session.set(Filter::On.of(copy), 1.0);
+                *shown = copy;
+            }
+        });
     }
 }
 

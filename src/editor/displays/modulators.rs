@@ -7,7 +7,7 @@ use crate::dsp::math::lerp;
 use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Filter, Modulator, Slot};
+use crate::patch::{Modulator, Slot};
 
 /// Whether a note sounds and the engine runs this modulator for it.
 pub fn is_running(view: &View, modulator: Modulator) -> bool {
@@ -16,7 +16,7 @@ pub fn is_running(view: &View, modulator: Modulator) -> bool {
         source == modulator || patch.modulator(Slot::Via.of(slot)) == modulator
     });
     let is_built_in = modulator == Modulator::Envelope(0)
-        || (modulator == Modulator::Envelope(1) && patch.is_on(Filter::On));
+        || (modulator == Modulator::Envelope(1) && patch.has_filter());
     view.live.snapshot.live.is_some() && (is_routed || is_built_in)
 }
 

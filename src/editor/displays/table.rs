@@ -1,6 +1,6 @@
 //! The wavetable as a stack of frames, and the cycle or the sequence that is playing.
 
-use egui::{Align2, Color32, Pos2, Rect, Sense, vec2};
+use egui::{Align2, Color32, Pos2, Rect, Sense, Shape, Stroke, vec2};
 
 use crate::circuit::quantise;
 use crate::dsp::math::lerp;
@@ -12,30 +12,41 @@ use crate::generator::table::Jump;
 use crate::generator::table::Readout;
 use crate::generator::table::{OscSwitches, scan_window};
 use crate::patch::{Mixer, Osc};
-use crate::wavetable::Table;
+use crate::wavetable::{Table, warped};
 
 const MAX_STACKED: usize = 28;
 /// Frames with more detail than this between them would only blur, so fewer are stacked.
 const MAX_STACKED_POINTS: usize = 4000;
 
-/// The cycle at `position`: its outline, or its ROM's words.
-fn levels(table: &Table, switches: &OscSwitches, position: f32, from_rom: bool) -> Vec<f32> {
+/// The cycle at `position` under an `amount` of its warp: its outline, or its ROM's words.
+fn levels(
+    table: &Table,
+    switches: &OscSwitches,
+    [position, amount]: [f32; 2],
+    from_rom: bool,
+) -> Vec<f32> {
     let (frame, mix) = table.locate(position);
-    let [first, second] = [frame, frame + 1].map(|frame| table.wave(frame, switches.wiring));
-    match from_rom {
-        true => first
-            .rom
-            .iter()
-            .zip(&second.rom)
-            .map(|(&a, &b)| lerp(quantise(a, switches.bits), quantise(b, switches.bits), mix))
-            .collect(),
-        false => first
-            .outline
-            .iter()
-            .zip(second.outline.iter())
-            .map(|(&a, &b)| lerp(a, b, mix))
-            .collect(),
+    let of_frame = |frame: usize| {
+        let wave = table.wave(frame, switches.wiring);
+        match from_rom {
+            true => warped(switches.warp, amount, &wave.rom)
+                .map(|it| quantise(it, switches.bits))
+                .to_vec(),
+            false => warped(switches.warp, amount, &wave.outline).to_vec(),
+        }
+    };
+    let mut levels = of_frame(frame);
+    if mix > 0.0 {
+        levels
+            .iter_mut()
+            .zip(of_frame(frame + 1))
+            .for_each(|(level, next)| *level = lerp(*level, next, mix));
     }
+    levels
+}
+
+fn warp_amount(view: &View, source: usize) -> f32 {
+    view.heard().fraction(Osc::WarpAmount.of(source))
 }
 
 fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
@@ -80,8 +91,10 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         Rect::from_min_size(inner.left_bottom() - vec2(0.0, size.y) + depth * position, size)
     };
     let on_rail = |position: f32| place(position).right_center() + vec2(7.0, 0.0);
-    let frame_at =
-        |position: f32| outline(place(position), &levels(table, &switches, position, false));
+    let amount = warp_amount(view, source);
+    let frame_at = |position: f32| {
+        outline(place(position), &levels(table, &switches, [position, amount], false))
+    };
     let count = table.frames().min(MAX_STACKED);
     let frames: Vec<_> = (0..count)
         .rev()
@@ -105,8 +118,26 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
         view.line(
             vec![on_rail(window.from), on_rail(window.to)],
             3.0,
-            view.colour.gamma_multiply(0.5),
+            view.colour.gamma_multiply(0.8),
         );
+        // The floor under the frames that the sweep passes.
+        let [near, far] = [window.from, window.to].map(place);
+        let floor =
+            vec![near.left_center(), far.left_center(), on_rail(window.to), on_rail(window.from)];
+        view.ui.painter().add(Shape::convex_polygon(
+            floor,
+            view.colour.gamma_multiply(0.1),
+            Stroke::NONE,
+        ));
+        let [first, last] = [window.from, window.to].map(|end| table.nearest_frame(end) + 1);
+        let (corner, is_whole) =
+            (inner.with_min_x(inner.left() + size.x + 12.0), window.to - window.from > 0.999);
+        let lines = match is_whole {
+            true => ["Sweeps all frames: lower".into(), "Depth to use Position".into()],
+            false => [String::new(), format!("Sweeps {first} to {last}")],
+        };
+        view.note(corner.translate(vec2(0.0, -13.0)), Align2::RIGHT_BOTTOM, &lines[0]);
+        view.note(corner, Align2::RIGHT_BOTTOM, &lines[1]);
     }
     for (index, playhead) in view.live.snapshot.playheads[source].iter().enumerate().skip(1) {
         let colour = Color32::WHITE.gamma_multiply(0.2 + 0.5 * playhead.level);
@@ -131,7 +162,7 @@ fn wave(view: &View, rect: Rect, source: usize, position: f32) {
     let levels = levels(
         view.session.content.sources[source].table(switches.table),
         &switches,
-        position,
+        [position, warp_amount(view, source)],
         stepped,
     );
     let corners = |(word, level): (usize, &f32)| {

@@ -10,17 +10,19 @@ use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP, point};
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::generator::table::{OscSwitches, wave_card};
-use crate::patch::{GeneratorKind, Master, Osc, Src, Tuning};
+use crate::generator::table::{OscSwitches, warp_card, wave_card};
+use crate::patch::{GeneratorKind, Master, Osc, Src, Sub, Tuning};
 use crate::sound::Assets;
 
-/// What a trace depends on: the source, its switches, its frame and the drawings.
-type Subject = (usize, OscSwitches, usize, usize);
+/// What a trace depends on: the source, its switches, its frame, the drawings, the warp's amount,
+/// and the sub oscillator's octave if that is shown.
+type Subject = (usize, OscSwitches, usize, usize, f32, Option<f32>);
 
 #[derive(Default)]
 pub struct Analyser {
     /// The assets are kept so that their address stays theirs.
     known: Option<(Subject, Arc<Assets>, Arc<Trace>)>,
+    shows_sub: bool,
 }
 
 fn colour_of(kind: SignalKind) -> Color32 {
@@ -37,11 +39,17 @@ impl Analyser {
         let frame = session.content.sources[source]
             .table(switches.table)
             .nearest_frame(view.patch().fraction(Osc::Position.of(source)));
-        let subject = (source, switches, frame, Arc::as_ptr(&session.assets) as usize);
+        let (amount, sub) = (
+            view.patch()[Osc::WarpAmount.of(source)],
+            self.shows_sub.then(|| view.patch()[Sub::Octave]),
+        );
+        let subject = (source, switches, frame, Arc::as_ptr(&session.assets) as usize, amount, sub);
         self.known.take_if(|known| known.0 != subject);
         self.known
             .get_or_insert_with(|| {
-                (subject, session.assets.clone(), Arc::new(session.sound().trace(source)))
+                let sound = session.sound();
+                let trace = if sub.is_some() { sound.trace_sub() } else { sound.trace(source) };
+                (subject, session.assets.clone(), Arc::new(trace))
             })
             .2
             .clone()
@@ -52,9 +60,19 @@ impl Analyser {
         view.fill(rect, theme::PANEL);
         let mut body = rect.shrink(GAP);
         let mut bar = body.cut_top(22.0);
-        source::tabs(view, &mut bar, source);
+        self.shows_sub &= !source::tabs(view, &mut bar, source, !self.shows_sub);
+        view.within("Circuit", theme::MIXER, |view| {
+            self.shows_sub |= view.tab(
+                bar.cut_left(44.0),
+                "Sub",
+                "Shows the dividers that make the sub oscillator's square.",
+                self.shows_sub,
+            );
+        });
         let (source, colour) = (*source, source::colour(view, *source));
-        view.within("Circuit", colour, |view| source::table_selector(view, &mut bar, source));
+        if !self.shows_sub {
+            view.within("Circuit", colour, |view| source::table_selector(view, &mut bar, source));
+        }
         view.panel(
             side.cut_top(2.0 * source::ROW_HEIGHT + 22.0),
             "Generator",
@@ -62,8 +80,14 @@ impl Analyser {
             None,
             |view, _, body| {
                 let [top, bottom] = body.rows([1.0; 2]);
-                view.strip(top, &[("", wave_card(view.patch(), source, true).1)]);
-                view.row(bottom, [Osc::Dac, Osc::Bits].map(|parameter| parameter.of(source)));
+                if self.shows_sub {
+                    view.row(top, [Sub::Level, Sub::Octave]);
+                    return view.row(bottom, [Sub::Wave, Sub::Direct]);
+                }
+                view.row(top, wave_card(view.patch(), source, true).1);
+                let mut controls = warp_card(view.patch(), source).1;
+                controls.insert(0, Osc::Dac.of(source));
+                view.row(bottom, controls.into_iter().chain([Osc::Bits.of(source)]));
             },
         );
         view.panel(side, "Tuning", theme::MIXER, None, |view, _, body| tuning::show(view, body));
@@ -75,6 +99,9 @@ impl Analyser {
             view.patch()[Master::A4]
         };
         let status = match view.patch().choice(Src::Engine.of(source)) {
+            _ if self.shows_sub => {
+                format!("{}: its square has 1/{} of the note's pitch", trace.title, trace.periods())
+            }
             GeneratorKind::Table => format!(
                 "{}: the clock runs at {} × {hz:.1} Hz = {:.2} kHz",
                 trace.title,

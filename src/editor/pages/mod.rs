@@ -53,6 +53,8 @@ pub struct Chosen {
     pub source: usize,
     pub zone: usize,
     envelope: usize,
+    pub filter: usize,
+    pub more: bool,
     pub modulation: modulation::Chosen,
 }
 

@@ -3,33 +3,39 @@
 use egui::{Align2, Rect, Sense};
 
 use super::{Chosen, source};
-use crate::dsp::lane_filter::Model;
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::{envelope, frequency, scope};
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::parameter::card::when;
-use crate::patch::{Env, Filter, Id, Master, Mixer, Src, VoiceMode};
+use crate::patch::{Env, Filter, FilterModel, Id, Master, Mixer, Src, Sub, VoiceMode};
 
 pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen) {
     let [mut top, bottom] = rect.rows([1.62, 1.0]);
     view.panel(top.cut_right(204.0), "Mixer", theme::MIXER, None, |view, _, body| {
         mixer(view, body)
     });
-    source::show(view, top, &mut chosen.source, &mut chosen.zone);
+    source::show(view, top, &mut chosen.source, &mut chosen.zone, &mut chosen.more);
     let [left, middle, right] = bottom.columns([1.3, 1.0, 1.15]);
-    view.panel(left, "Filter", theme::FILTER, Some(Filter::On.into()), filter);
+    let (copy, title) = (chosen.filter, ["Filter", "Filter 2"][chosen.filter]);
+    view.panel(left, title, theme::FILTER, Some(Filter::On.of(copy)), |view, bar, body| {
+        filter(view, bar, body, &mut chosen.filter)
+    });
     envelope(view, middle, &mut chosen.envelope);
     view.panel(right, "Output", theme::OUTPUT, None, output);
 }
 
 fn mixer(view: &mut View, mut body: Rect) {
     let both = view.patch().is_on(Src::On.of(0)) && view.patch().is_on(Src::On.of(1));
-    view.strip(
-        body.cut_bottom(source::ROW_HEIGHT),
-        &[("Noise", vec![Mixer::Noise.into(), Mixer::NoiseTone.into()])],
-    );
+    let levels = vec![Sub::Level.into(), Mixer::Noise.into(), Mixer::NoiseTone.into()];
+    view.strip(body.cut_bottom(source::ROW_HEIGHT), &[("Sub and noise", levels)]);
+    if view.patch().is_on(Sub::Level) || !view.routes_to(Sub::Level.into()).is_empty() {
+        let [wave, octave, direct] = body.cut_bottom(20.0).columns([1.2, 0.6, 1.0]);
+        view.selector(wave, Sub::Wave.into());
+        view.slider(octave, Sub::Octave.into(), "");
+        view.switch(direct, Sub::Direct.into());
+    }
     if both {
         view.strip(
             body.cut_bottom(source::ROW_HEIGHT),
@@ -68,20 +74,34 @@ fn vector_pad(view: &mut View, rect: Rect) {
     view.dot(heard, 2.5, theme::TEXT);
 }
 
-fn filter(view: &mut View, mut bar: Rect, mut body: Rect) {
-    view.selector(bar.cut_right(96.0), Filter::Type.into());
-    let ladder = view.patch().choice::<Model>(Filter::Type) == Model::Ladder;
-    view.row(
-        body.cut_bottom(STRIP_HEIGHT),
-        when([
-            (true, Filter::Cutoff),
-            (true, Filter::Resonance),
-            (ladder, Filter::Drive),
-            (true, Filter::KeyTracking),
-            (true, Filter::Envelope),
-        ]),
-    );
-    frequency::voice_filter(view, body);
+fn filter(view: &mut View, mut bar: Rect, mut body: Rect, shown: &mut usize) {
+    let (copy, patch) = (*shown, view.patch());
+    let (model, has_b) = (patch.filter_model(copy), patch.is_on(Src::On.of(1)));
+    let is_classic = patch.choice::<FilterModel>(Filter::Model.of(copy)) == FilterModel::Classic;
+    let has_routing = copy == 1 || patch.is_on(Filter::On.of(1)) || patch.is_on(Mixer::Routing);
+    for (tab, name) in ["Show filter 1", "Show filter 2"].into_iter().enumerate().rev() {
+        let response = view.sense(bar.cut_right(24.0), name, name, Sense::click());
+        view.face(&response, &(tab + 1).to_string(), tab == copy);
+        if response.clicked() {
+            *shown = tab;
+        }
+        bar.max.x += 3.0 * tab as f32;
+    }
+    view.filter_selector(bar.cut_right(96.0), copy, is_classic);
+    if has_routing {
+        view.selector(bar.cut_right(76.0), Mixer::Routing.into());
+    }
+    let controls = when([
+        (true, Filter::Cutoff),
+        (true, Filter::Resonance),
+        (model.saturates(), Filter::Drive),
+        (model.morphs(), Filter::Morph),
+        (true, Filter::KeyTracking),
+        (true, Filter::Envelope),
+        (has_b, Filter::Fm),
+    ]);
+    view.row(body.cut_bottom(STRIP_HEIGHT), controls.into_iter().map(|it| it.of(copy)));
+    frequency::voice_filters(view, body, shown);
 }
 
 /// The amplifier's envelope, or the filter's.

@@ -14,9 +14,9 @@ use crate::patch::{Id, Lfo, Modulator, Slot};
 use crate::sound::parameter;
 
 const MODES: [&str; 8] = [
-    "a_on=on b_on=on a_mode=swept a_dac=fixed a_unison=2 a_shaper=fold filter_type=ladder tuning=top-octave delay_sync=off",
+    "a_on=on b_on=on a_mode=swept a_dac=fixed a_unison=2 a_shaper=fold a_warp=bend sub_level=50 filter_type=ladder filter2_type=ladder tuning=top-octave delay_sync=off",
     "a_mode=multi a_cycles=8 a_fixed=on a_table=sliders",
-    "a_mode=random",
+    "a_mode=random filter_model=vowel filter2_model=morph",
     "a_mode=random a_jump=level a_cycles=8 a_table=harmonics a_dac=fixed",
     "a_engine=sample a_loop=forward",
     "a_engine=grain a_shaper=drive",
@@ -48,6 +48,13 @@ fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
             bench.ui.state_mut().pages.chosen.source = source;
             bench.go_to(page);
             look(&bench);
+            if page == Page::Synth {
+                let chosen = &mut bench.ui.state_mut().pages.chosen;
+                (chosen.more, chosen.filter) = (true, source);
+                bench.settle();
+                look(&bench);
+                bench.ui.state_mut().pages.chosen.more = false;
+            }
         }
     }
 }

@@ -13,13 +13,19 @@ use crate::sound::Sound;
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
-const SCENES: [(&str, Page, &str, &str); 16] = [
+const SCENES: [(&str, Page, &str, &str); 18] = [
     ("instrument", Page::Synth, "Lesson: Clean DAC", ""),
     (
         "synth",
         Page::Synth,
         "Wave Drift 1982",
         "a_dac=clean a_bits=16 a_scan_stepped=off a_scan_rate=0.4 a_unison=3 filter_res=45 amp_sustain=70",
+    ),
+    (
+        "warp",
+        Page::Synth,
+        "Wave Drift 1982",
+        "a_dac=clean a_bits=16 a_table=vowels a_scan_depth=100 a_warp=formant a_warp_amount=30 sub_level=40 filter_model=vowel filter_cutoff=2000 filter_morph=30 filter2_on=on filter2_model=phaser filter2_cutoff=300 filter_routing=parallel",
     ),
     ("drawing", Page::Synth, "Lesson: Walsh Sums", "a_mode=multi a_cycles=4 a_step2=40"),
     ("sample", Page::Synth, "Worn Tape Voice", ""),
@@ -44,15 +50,16 @@ const SCENES: [(&str, Page, &str, &str); 16] = [
         "crowded",
         Page::Synth,
         "Eight Vowels",
-        "a_table=classic a_mode=swept a_dac=fixed b_on=on a_shaper=fold filter_on=on filter_type=ladder a_fine=-99.5",
+        "a_table=classic a_mode=swept a_dac=fixed b_on=on a_shaper=fold filter_on=on a_warp=smear sub_level=20 filter_type=ladder a_fine=-99.5",
     ),
     ("crowded-steps", Page::Synth, "Eight Vowels", "a_table=harmonics a_dac=fixed a_scan_sync=off"),
     ("crowded-circuit", Page::Circuit, "Lesson: Walsh Sums", "tuning=top-octave"),
     ("crowded-rom", Page::Circuit, "Lesson: Swept", "a_bits=4 tuning=scala"),
     ("crowded-routes", Page::Modulation, "Horn", ""),
+    ("crowded-fault", Page::Circuit, "Lesson: Swept", "a_warp=gray-lines a_warp_amount=80"),
     ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
 ];
-const IN_MANUAL: usize = 10;
+const IN_MANUAL: usize = 11;
 
 /// Three layers of one plucked tone, and two key switches.
 fn load_instrument(sound: &mut Sound) {

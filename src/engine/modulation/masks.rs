@@ -67,7 +67,7 @@ pub mod section {
         };
         let of_source = |(_, parameter)| match parameter {
             Src::Level | Src::Pan => MIX,
-            Src::Semi | Src::Fine | Src::Frequency => PITCH,
+            Src::Semi | Src::Fine | Src::Frequency | Src::Drift => PITCH,
             _ => MIX | GENERATORS,
         };
         let of_mixer = |(_, parameter)| match parameter {

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::masks::input::{self, Inputs};
 use super::masks::section::{self, Sections};
-use crate::patch::{Env, Filter, Id, Lfo, Macro, Modulator, Patch, Slot, Spec};
+use crate::patch::{Env, Id, Lfo, Macro, Modulator, Patch, Slot, Spec};
 
 /// The most targets: one for each slot, and some for a host and for routes that are fading out.
 pub const PLACES: usize = Slot::COPIES + 32;
@@ -164,7 +164,7 @@ impl Plan {
         });
         self.routes.clear();
         self.controllers.clear();
-        self.used = if patch.is_on(Filter::On) { input::of(Modulator::Envelope(1)) } else { 0 };
+        self.used = if patch.has_filter() { input::of(Modulator::Envelope(1)) } else { 0 };
         for (slot, source, target) in slots {
             let via = patch.modulator(Slot::Via.of(slot));
             let inputs = input::of(source) | input::of(via);

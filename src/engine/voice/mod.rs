@@ -6,6 +6,7 @@ pub use pool::Pool;
 
 use arrayvec::ArrayVec;
 
+use super::filters::VoiceFilter;
 use super::modulation::input::{self, Inputs};
 use super::modulation::section::{self, Sections};
 use super::modulation::{Matrix, Modulators, Playing, stages};
@@ -14,19 +15,20 @@ use super::topology::Topology;
 use super::tuning::key_pitch_with;
 use crate::dsp::BLOCK;
 use crate::dsp::envelope::Envelope;
-use crate::dsp::lane_filter::{Controls, Memory};
+use crate::dsp::lfo::smooth_random;
 use crate::dsp::math::{Memo, balance, lerp, pitch_to_hz};
 use crate::dsp::mix::Amplifier;
 use crate::dsp::ramp::Ramp;
+use crate::dsp::random;
 use crate::generator::{Block, Context};
 use crate::parameter::VoicePatch;
-use crate::patch::{Filter, Id, Master, Modulator, Patch, Src};
+use crate::patch::{Id, Master, Modulator, Patch, Src, Sub};
 use crate::performance::{Channels, Clocks, Expression, Expressions, Hits, Note};
 
 /// Puts the peak of one full-velocity note near -18 dBFS.
 pub const HEADROOM: f32 = 0.12;
-/// The ladder's input gain at full drive, in octaves.
-const MAX_DRIVE_LOG2: f32 = 5.0;
+/// How often a drifting pitch takes a new direction.
+const DRIFT_HZ: f32 = 0.7;
 
 /// The parts of the engine that voices read.
 pub struct Shared<'a> {
@@ -81,13 +83,10 @@ pub struct Voice {
     glide: (f32, f32),
     key_pitch: Memo<(u8, [f32; 3]), Option<f32>>,
     source_hz: [Memo<f32, f32>; 2],
-    drive: Memo<f32, f32>,
-    pub filter: Controls,
-    pub filter_memory: [Memory; 2],
     /// On the MIDI scale, before each source's own tuning.
     pitch: f32,
-    /// Of each source that is on.
-    pub hz: [f32; 2],
+    /// Of each source that is on, and of the sub oscillator.
+    pub hz: [f32; 3],
     /// Whether every source has played to its end.
     spent: bool,
 }
@@ -96,8 +95,8 @@ pub struct Voice {
 /// pool touches little memory.
 pub struct VoiceMemory<'a> {
     pub sources: &'a mut Sources,
-    /// A block of each channel.
-    pub rows: &'a mut [f32],
+    /// A block of each channel, and its side rows.
+    pub rows: [&'a mut [f32]; 2],
     /// A delay line for each source.
     pub lines: &'a mut [f32],
 }
@@ -207,11 +206,13 @@ impl Voice {
         topology: &Topology,
         shared: &Shared,
         modulators: &mut Modulators,
+        filters: &mut [VoiceFilter; 2],
     ) {
         let (first, samples) = (self.is_first_block, (BLOCK - self.at) as i32 as f32);
         let (changed, sections) = self.take_changes(context, shared.matrix);
         if self.new {
             modulators.clear();
+            *filters = Default::default();
         }
         let playing = Playing {
             context,
@@ -226,8 +227,8 @@ impl Voice {
             age: self.age,
         };
         let mut now = modulators.advance(samples, &playing, changed, sections);
-        if now & section::PITCH != 0 {
-            now |= section::GENERATORS | section::FILTER;
+        if now & section::PITCH != 0 || topology.drifts {
+            now |= section::PITCH | section::GENERATORS | section::FILTER;
         }
         if topology.leaves_dynamics && (self.released || now & section::GAIN != 0) {
             now |= section::GAIN | section::MIX;
@@ -243,16 +244,23 @@ impl Voice {
         if now & section::PITCH != 0 {
             self.pitch = self.pitch(patch, context, samples, first);
             for index in 0..2 {
-                self.hz[index] =
-                    if topology.sources[index].is_some() { self.hz_of(index, patch) } else { 0.0 };
+                self.hz[index] = if topology.sources[index].is_some() {
+                    self.hz_of(index, patch, context)
+                } else {
+                    0.0
+                };
+            }
+            if topology.sub.is_some() {
+                self.hz[2] = pitch_to_hz(self.pitch + 12.0 * patch[Sub::Octave]);
             }
         }
-        if moved & section::FILTER != 0 && topology.filter.is_some() {
-            self.aim_filter(
-                patch,
-                modulators.values.signals[Modulator::Envelope(1).index()],
-                first,
-            );
+        for (copy, filter) in
+            filters.iter_mut().enumerate().filter(|_| moved & section::FILTER != 0)
+        {
+            if let Some(model) = topology.filters[copy] {
+                let envelope = modulators.values.signals[Modulator::Envelope(1).index()];
+                filter.aim(patch, copy, model, [self.pitch, envelope], first);
+            }
         }
     }
 
@@ -344,29 +352,25 @@ impl Voice {
     }
 
     #[inline(always)]
-    fn hz_of(&mut self, source: usize, patch: &VoicePatch) -> f32 {
+    fn hz_of(&mut self, source: usize, patch: &VoicePatch, context: &Context) -> f32 {
+        let drift = match patch.fraction(Src::Drift.of(source)) {
+            0.0 => 0.0,
+            reach => {
+                let seed = random::hash(self.number, 7 + source as u64);
+                let cycles =
+                    DRIFT_HZ * self.age / context.machine.rate + random::unit(seed, u64::MAX);
+                reach * smooth_random(cycles.into(), seed)
+            }
+        };
         if patch.shared.is_on(Src::Fixed.of(source)) {
-            return patch[Src::Frequency.of(source)];
+            return patch[Src::Frequency.of(source)]
+                * if drift == 0.0 { 1.0 } else { (drift / 12.0).exp2() };
         }
         let shift = 12.0 * patch[Src::Octave.of(source)]
             + patch[Src::Semi.of(source)]
             + patch.fraction(Src::Fine.of(source));
         self.source_hz[source]
-            .get(self.pitch + shift, |pitch| pitch_to_hz(pitch).clamp(0.01, 200_000.0))
-    }
-
-    #[inline(always)]
-    fn aim_filter(&mut self, patch: &VoicePatch, envelope: f32, first: bool) {
-        let semitones = (self.pitch - 60.0) * patch.fraction(Filter::KeyTracking)
-            + envelope * patch[Filter::Envelope];
-        let [low, high] = Filter::CUTOFFS_HZ.map(f32::log2);
-        let octaves = lerp(low, high, patch.position(Filter::Cutoff)) + semitones * (1.0 / 12.0);
-        self.filter.cutoff.aim(octaves.clamp(10f32.log2(), 22_000f32.log2()), first);
-        self.filter.resonance.aim(patch.fraction(Filter::Resonance), first);
-        self.filter.drive.aim(
-            self.drive.get(patch.fraction(Filter::Drive), |drive| (MAX_DRIVE_LOG2 * drive).exp2()),
-            first,
-        );
+            .get(self.pitch + shift + drift, |pitch| pitch_to_hz(pitch).clamp(0.01, 200_000.0))
     }
 
     /// The amplifier for this block. It is right from the sample that the voice stands at.

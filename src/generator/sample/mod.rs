@@ -69,6 +69,7 @@ impl Generator for Player {
         bends_time: false,
         uses_line: false,
         controls,
+        details: |_, _| Vec::new(),
     };
 
     type Switches = Switches;

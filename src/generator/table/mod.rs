@@ -1,12 +1,15 @@
 //! The table oscillator: unison copies that run through a wavetable.
 
+mod morph;
 mod parameters;
 mod reader;
 mod scanner;
 mod segments;
 mod stepped;
+mod unison;
 
-pub use parameters::{Dac, Jump, Osc, OscSwitches, Readout, wave_card};
+pub use parameters::{Dac, Jump, Osc, OscSwitches, Readout, warp_card, wave_card};
+pub use reader::Mip;
 pub use scanner::scan_window;
 
 use super::block::Traits;
@@ -18,12 +21,14 @@ use crate::dsp::spline::Path;
 use crate::dsp::{BLOCK, mix, random};
 use crate::parameter::Src;
 use crate::parameter::choices::Shaper;
-use crate::wavetable::Table;
-use parameters::{CYCLE_WRAP, MAX_UNISON, Source, controls};
-use reader::{Mip, Reader};
+use crate::wavetable::{Table, Warp};
+use morph::Morph;
+use parameters::{CYCLE_WRAP, MAX_UNISON, Source, Stack, controls, details};
+use reader::Reader;
 use scanner::{Reading, Scanner};
-use segments::{Pass, Warp};
+use segments::{Pass, Timing};
 use stepped::Staircase;
+use unison::Unison;
 
 #[derive(Clone, Default)]
 pub struct Oscillator {
@@ -32,11 +37,10 @@ pub struct Oscillator {
     /// Cycles a second.
     hz: Ramp,
     scanner: Scanner,
-    /// The two halves of a pulse-width-modulated cycle run at different speeds.
-    mips: [Mip; 2],
-    /// The outermost copies' distance from the note, as a natural logarithm.
-    detune: Ramp,
-    spread: Ramp,
+    /// For each rank of a stack. The two halves of a pulse-width-modulated cycle run at different speeds.
+    mips: [[Mip; 2]; MAX_UNISON],
+    unison: Unison,
+    morph: Morph,
     shape: Ramp,
     /// Cycles gone by for each copy.
     cycles: [f64; MAX_UNISON],
@@ -54,6 +58,7 @@ impl Generator for Oscillator {
         bends_time: true,
         uses_line: false,
         controls,
+        details,
     };
 
     type Switches = OscSwitches;
@@ -76,14 +81,34 @@ impl Generator for Oscillator {
     }
 
     fn new(source: &Source) -> Self {
-        // The first copy is at phase zero on the note's first sample, and the others anywhere.
-        let early = -f64::from(cycle_hz(source)) * source.block.start as f64
-            / f64::from(source.block.context.machine.rate);
-        let seed = source.seed();
+        let (block, seed) = (source.block, source.seed());
+        let (context, switches) = (block.context, source.switches);
+        // A free one has run since time began, and any other since the note's first sample.
+        let since = match source.is_on(Osc::FreeRun) {
+            true => context.clocks.seconds - BLOCK as f64 / f64::from(context.machine.rate),
+            false => -(block.start as f64) / f64::from(context.machine.rate),
+        };
+        let mut unison = Unison::default();
+        unison.aim(source);
+        let start = |copy: usize, ratio: f32| {
+            let run = f64::from(cycle_hz(source) * ratio) * since;
+            let chance = source.fraction(Osc::RandomPhase)
+                * random::unit(block.number << 1 | source.index as u64, 32 + copy as u64);
+            (if since > 0.0 { run.fract() } else { run })
+                + f64::from(source[Osc::Phase] / 360.0 + chance)
+        };
+        // The first copy starts at that phase, and the others anywhere.
         let cycles = std::array::from_fn(|copy| {
-            early + if copy == 0 { 0.0 } else { random::unit(seed, copy as u64).into() }
+            let is_free = since > 0.0 && copy.max(1) < switches.unison;
+            let ratio = if is_free {
+                unison.member(copy, switches.unison, switches.stack).ratio.to
+            } else {
+                1.0
+            };
+            start(copy, ratio)
+                + if copy == 0 { 0.0 } else { random::unit(seed, copy as u64).into() }
         });
-        Self { cycles, plain_cycles: early, scanner: Scanner::new(seed), ..Self::default() }
+        Self { cycles, plain_cycles: start(0, 1.0), scanner: Scanner::new(seed), ..Self::default() }
     }
 
     #[inline(always)]
@@ -96,12 +121,11 @@ impl Generator for Oscillator {
         self.scanner.advance(source, table(source));
         let mut top_hz = self.hz.to;
         if source.switches.unison > 1 {
-            self.detune.aim(source[Osc::Detune] * (std::f32::consts::LN_2 / 1200.0), first);
-            self.spread.aim(
-                if topology.traits.stereo { source.fraction(Osc::Spread) } else { 0.0 },
-                first,
-            );
-            top_hz *= detuned(self.detune.to);
+            self.unison.aim(source);
+            top_hz *= self.unison.sharpest();
+        }
+        if source.switches.warp != Warp::Off {
+            self.morph.aim(source.fraction(Osc::WarpAmount), source.block);
         }
         // Phase modulation by a sine sweeps the frequency this far.
         let deviation_hz = if topology.is_phase_modulated() {
@@ -111,26 +135,37 @@ impl Generator for Oscillator {
             0.0
         };
         let speeds =
-            Warp::new(topology.shaper, self.shape.aim(source.fraction(Src::Shape), first)).speeds();
-        for (mip, speed) in
-            self.mips.iter_mut().zip(speeds).take(1 + usize::from(topology.shaper == Shaper::Pwm))
-        {
-            mip.follow(source.block, top_hz * speed, deviation_hz);
+            Timing::new(topology.shaper, self.shape.aim(source.fraction(Src::Shape), first))
+                .speeds();
+        let ranks = if source.switches.stack == Stack::Off { 1 } else { source.switches.unison };
+        let mut is_settled = source.switches.warp == Warp::Off || self.morph.is_at_rest();
+        for (rank, mips) in self.mips.iter_mut().take(ranks).enumerate() {
+            for (mip, speed) in
+                mips.iter_mut().zip(speeds).take(1 + usize::from(topology.shaper == Shaper::Pwm))
+            {
+                mip.follow(
+                    source.block,
+                    top_hz * speed * source.switches.stack.ratio(rank),
+                    deviation_hz,
+                );
+                is_settled &= mip.number.from == mip.number.to;
+            }
         }
-        self.at_rest = source.switches.readout == Readout::Single
-            && self.scanner.readings == [Reading::at(self.scanner.readings[1].position); 2]
-            && self.mips.iter().all(|mip| mip.number.from == mip.number.to);
+        self.at_rest = is_settled
+            && source.switches.readout == Readout::Single
+            && self.scanner.readings == [Reading::at(self.scanner.readings[1].position); 2];
     }
 
     /// It has no unison, shaper or steps either.
     fn add_plain(&self, source: &Source, gain: Ramp, out: &mut [f32]) {
         let phases = path(source, self.plain_cycles, self.hz).phases();
         let reader = Reader {
-            isa: source.block.isa(),
+            block: source.block,
             table: table(source),
+            morph: &self.morph,
             switches: &OscSwitches { dac: Dac::Clean, ..*source.switches },
         };
-        reader.add(self.scanner.readings, self.mips[0].number, phases, gain, out);
+        reader.add(self.scanner.readings, self.mips[0][0].number, phases, gain, out);
     }
 
     #[inline(always)]
@@ -141,13 +176,14 @@ impl Generator for Oscillator {
         output: &mut Output,
     ) {
         let (switches, isa, len) = (source.switches, source.block.isa(), output.len);
-        let mips = [self.mips[0].number, self.mips[1].number];
-        let pass = Pass {
+        let mut pass = Pass {
             source,
             table: table(source),
             scanner: &self.scanner,
-            mips,
-            warp: Warp::new(source.topology.shaper, self.shape),
+            mips: self.mips[0].map(|mip| mip.number),
+            morph: &self.morph,
+            shift: Ramp::default(),
+            timing: Timing::new(source.topology.shaper, self.shape),
             offsets,
         };
         // The clean DAC plays the whole wave and adds only a short word's rounding error as steps.
@@ -159,14 +195,15 @@ impl Generator for Oscillator {
         for copy in 0..switches.unison.min(MAX_UNISON) {
             let (mut hz, mut gains) = (self.hz, output.gains);
             if switches.unison > 1 {
-                let (place, side) = unison_place(copy, switches.unison);
-                hz = hz.times(self.detune.map(|detune| detuned(detune * place)));
-                let share = |sign: f32| {
-                    self.spread.map(|spread| {
-                        ((1.0 + sign * side * spread) / switches.unison as f32).sqrt()
-                    })
-                };
-                gains = [gains[0].times(share(-1.0)), gains[1].times(share(1.0))];
+                let member = self.unison.member(copy, switches.unison, switches.stack);
+                hz = hz
+                    .times(member.ratio)
+                    .map(|hz| hz.min(1.1 * source.block.context.machine.rate));
+                gains = [gains[0].times(member.gains[0]), gains[1].times(member.gains[1])];
+                pass.shift = member.shift;
+                if switches.stack != Stack::Off {
+                    pass.mips = self.mips[member.rank].map(|mip| mip.number);
+                }
             }
             let path = path(source, self.cycles[copy], hz);
             self.cycles[copy] = wrap(path.at(len as i32 as f64));
@@ -225,23 +262,10 @@ fn path(source: &Source, cycles: f64, hz: Ramp) -> Path {
     } else {
         f64::from(hz.to - hz.from) * seconds / (2 * BLOCK * source.block.context.factor) as f64
     };
-    Path { start: cycles, speed: f64::from(hz.from) * seconds, curve }
+    Path { start: cycles, speed: Path::exact_speed(f64::from(hz.from) * seconds), curve }
 }
 
 #[inline(always)]
 fn wrap(cycles: f64) -> f64 {
     if cycles >= CYCLE_WRAP as f64 { cycles - CYCLE_WRAP as f64 } else { cycles }
-}
-
-/// exp(`x`) for a semitone or less.
-#[inline(always)]
-fn detuned(x: f32) -> f32 {
-    1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0)))
-}
-
-/// A copy's detuning and its side, both from -1 to 1. Each side gets flat and sharp copies.
-#[inline(always)]
-fn unison_place(copy: usize, copies: usize) -> (f32, f32) {
-    let place = (2 * copy) as f32 / (copies - 1) as f32 - 1.0;
-    (place, if copy.min(copies - 1 - copy).is_multiple_of(2) { place } else { -place })
 }

@@ -2,15 +2,15 @@
 
 use crate::content::SourceContent;
 use crate::parameter::card::{Card, card};
-use crate::parameter::choice::choice;
+use crate::parameter::choice::{Choice, choice};
 use crate::parameter::choices::{Division, Waveform};
 use crate::parameter::declare::group;
 use crate::parameter::spec::Unit::*;
 use crate::parameter::spec::{Spec, percent};
 use crate::parameter::{Patch, SOURCES, Src};
-use crate::wavetable::Wiring;
 use crate::wavetable::bank::{Origin, TABLES};
 use crate::wavetable::drawn::Drawn;
+use crate::wavetable::{Warp, Wiring};
 
 pub const MAX_UNISON: usize = 16;
 /// The count of cycles starts again here. Every length of sequence divides it.
@@ -23,6 +23,33 @@ choice!(Readout { Single = "single" "Single", Multi = "multi" "Multi", Swept = "
 choice!(Jump { Tick = "tick" "Each tick", Cycle = "cycle" "Each cycle", Level = "level" "LFO level" });
 choice!(Dac { Clean = "clean" "Clean", Fixed = "fixed" "Fixed", Variable = "variable" "Variable" });
 choice!(Interpolation { Linear = "linear" "Linear", Round = "round" "Round", Truncate = "truncate" "Truncate" });
+
+choice!(Stack {
+    Off = "off" "Off", Octave = "octave" "Octave", TwoOctaves = "two-octaves" "2 octaves", OctaveDown = "octave-down" "Octave down",
+    Fifth = "fifth" "Fifth", Major = "major" "Major", Minor = "minor" "Minor", Harmonics = "harmonics" "Harmonics", Odd = "odd-harmonics" "Odd harm.",
+});
+
+impl Choice for Warp {
+    const OPTIONS: &'static [(Self, &'static str, &'static str)] = &[
+        (Self::Off, "off", "Off"),
+        (Self::Bend, "bend", "Bend"),
+        (Self::Asymmetry, "asymmetry", "Asymmetry"),
+        (Self::Mirror, "mirror", "Mirror"),
+        (Self::Formant, "formant", "Formant"),
+        (Self::Stretch, "stretch", "Stretch"),
+        (Self::Smear, "smear", "Smear"),
+        (Self::LowPass, "low-pass", "Low-pass"),
+        (Self::HighPass, "high-pass", "High-pass"),
+        (Self::OddEven, "odd-even", "Odd, even"),
+        (Self::Disperse, "disperse", "Disperse"),
+        (Self::Random, "random", "Random"),
+        (Self::SequencyLowPass, "sequency-low-pass", "Seq. low"),
+        (Self::SequencyShift, "sequency-shift", "Seq. shift"),
+        (Self::SwappedLines, "swapped-lines", "Swapped"),
+        (Self::StuckLines, "stuck-lines", "Stuck lines"),
+        (Self::GrayLines, "gray-lines", "Gray code"),
+    ];
+}
 
 fn step(id: &str, label: &'static str, default: f64) -> Spec {
     percent(id, label, default, "The table position that this step pointer reads.")
@@ -58,6 +85,15 @@ group!(Osc, 2 times |n| SOURCES[n], {
     Unison = integer("unison", "Unison", [1, 16, 1], "The number of detuned copies."),
     Detune = linear("detune", "Detune", [0.0, 100.0, 15.0], Cents, "How far the outermost copies lie from the note."),
     Spread = percent("spread", "Spread", 80.0, "How wide the copies stand from left to right."),
+    Blend = percent("blend", "Blend", 100.0, "The level of the outer copies beside the middle ones.").named("Unison Blend"),
+    DetuneCurve = bipolar("detune_curve", "Curve", "Above zero the copies crowd toward the outermost, and below zero toward the note.").named("Detune Curve"),
+    PositionSpread = percent("position_spread", "± Position", 0.0, "How much of the table lies between the outermost copies.").named("Position Spread"),
+    Stack = choice("stack", "Stack", Stack::Off, "Puts the copies on octaves, fifths, a chord or harmonics of the note.").growing(),
+    Phase = linear("phase", "Phase", [0.0, 360.0, 0.0], Degrees, "Where in its cycle a note starts."),
+    RandomPhase = percent("random_phase", "Random", 0.0, "How much of a cycle is added to that by chance, for each note and copy.").named("Random Phase"),
+    FreeRun = switch("free_run", "Free run", false, "Starts each note where an oscillator that never stops would stand.").named("Free Run"),
+    Warp = choice("warp", "Warp", Warp::Off, "Reshapes each frame: its time, its harmonics, its Walsh functions or the ROM's address lines.").growing(),
+    WarpAmount = percent("warp_amount", "Amount", 50.0, "How far the warp goes. At zero it changes nothing.").named("Warp Amount"),
 });
 
 impl Osc {
@@ -86,6 +122,8 @@ pub struct OscSwitches {
     pub interpolation: Interpolation,
     pub bits: u32,
     pub unison: usize,
+    pub stack: Stack,
+    pub warp: Warp,
     pub seed: usize,
 }
 
@@ -107,6 +145,8 @@ impl OscSwitches {
             interpolation: patch.choice(Osc::Interpolation.of(source)),
             bits: count(Osc::Bits) as u32,
             unison: count(Osc::Unison),
+            stack: patch.choice(Osc::Stack.of(source)),
+            warp: patch.choice(Osc::Warp.of(source)),
             seed: patch.count(Src::Seed.of(source)),
         }
     }
@@ -141,6 +181,20 @@ pub fn wave_card(patch: &Patch, source: usize, with_position: bool) -> Card {
     card("Wave", wave.map(|(shown, parameter)| (shown, parameter.of(source))))
 }
 
+pub fn warp_card(patch: &Patch, source: usize) -> Card {
+    let warp = Osc::Warp.of(source);
+    card("Warp", [(true, warp), (patch.is_on(warp), Osc::WarpAmount.of(source))])
+}
+
+pub fn details(_: &Patch, source: usize) -> Vec<Card> {
+    use Osc::*;
+    let ids = |parameters: &[Osc]| parameters.iter().map(|it| it.of(source)).collect();
+    vec![
+        ("Start", ids(&[FreeRun, Phase, RandomPhase])),
+        ("Unison", ids(&[Unison, Detune, DetuneCurve, Blend, Spread, PositionSpread, Stack])),
+    ]
+}
+
 pub fn controls(patch: &Patch, source: usize, _: &SourceContent) -> Vec<Card> {
     let (switches, id) = (OscSwitches::new(source, patch), |parameter: Osc| parameter.of(source));
     let [multi, swept, random] =
@@ -165,6 +219,7 @@ pub fn controls(patch: &Patch, source: usize, _: &SourceContent) -> Vec<Card> {
     let dac = [(true, id(Osc::Dac)), (fixed, id(Osc::Interpolation)), (true, id(Osc::Bits))];
     vec![
         wave_card(patch, source, !multi && !addressed),
+        warp_card(patch, source),
         card("Readout", readout),
         card("Converter", dac),
     ]

@@ -2,15 +2,15 @@
 
 use arrayvec::ArrayVec;
 
+use super::morph::Morph;
 use super::parameters::{Dac, Interpolation, OscSwitches};
 use super::scanner::Reading;
 use crate::circuit::{ROM_WORDS, quantise};
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::ramp::Ramp;
-use crate::dsp::simd::Isa;
 use crate::dsp::spline::{Cycle, Phases};
 use crate::generator::block::Block;
-use crate::wavetable::{Table, mip_for};
+use crate::wavetable::{Table, Warp, mip_for};
 
 /// Harmonics above this are left out at any sample rate.
 const BANDWIDTH_HZ: f32 = 24_000.0;
@@ -79,7 +79,8 @@ struct Tap {
 }
 
 pub struct Reader<'a> {
-    pub isa: Isa,
+    pub block: &'a Block<'a>,
+    pub morph: &'a Morph,
     pub table: &'a Table,
     pub switches: &'a OscSwitches,
 }
@@ -114,6 +115,15 @@ impl Reader<'_> {
             let weight = |at: f32| lerp(tap.weights[0], tap.weights[1], at);
             gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) })
         };
+        if self.switches.warp != Warp::Off {
+            let gain_of = |tap: &Tap, share: Ramp| {
+                gain_of(tap).times(Ramp { from: share.at(span[0]), to: share.at(span[1]) })
+            };
+            return self
+                .taps(readings, mip)
+                .iter()
+                .for_each(|tap| self.add_warped(tap, gain_of, phases, out));
+        }
         let (frame, from_mix) = self.table.locate(readings[0].position);
         let (to_frame, to_mix) = self.table.locate(readings[1].position);
         let whole = mip.to as u8;
@@ -167,9 +177,12 @@ impl Reader<'_> {
     fn add_two(&self, taps: [(&Tap, Ramp); 2], phases: Phases, out: &mut [f32]) {
         let cycle = |tap: &Tap| self.table.wave(tap.frame, self.switches.wiring).cycle(tap.mip);
         match (cycle(taps[0].0), cycle(taps[1].0)) {
-            (Some(first), Some(second)) if self.switches.dac != Dac::Fixed => {
-                Cycle::add_both([(first, taps[0].1), (second, taps[1].1)], self.isa, phases, out)
-            }
+            (Some(first), Some(second)) if self.switches.dac != Dac::Fixed => Cycle::add_both(
+                [(first, taps[0].1), (second, taps[1].1)],
+                self.block.isa(),
+                phases,
+                out,
+            ),
             _ => taps.into_iter().for_each(|(tap, gain)| self.add_tap(tap, phases, gain, out)),
         }
     }
@@ -180,7 +193,48 @@ impl Reader<'_> {
         if self.switches.dac == Dac::Fixed {
             self.add_rom(&wave.rom, phases, gain, out);
         } else if let Some(cycle) = wave.cycle(tap.mip) {
-            cycle.add(self.isa, phases, gain, out);
+            cycle.add(self.block.isa(), phases, gain, out);
+        }
+    }
+
+    /// Adds a tap at each amount of the warp that is heard.
+    fn add_warped(
+        &self,
+        tap: &Tap,
+        gain_of: impl Fn(&Tap, Ramp) -> Ramp,
+        phases: Phases,
+        out: &mut [f32],
+    ) {
+        let Ok(mut warper) = self.block.context.warper.try_borrow_mut() else { return };
+        let (isa, warp, wave) = (
+            self.block.isa(),
+            self.switches.warp,
+            self.table.wave(tap.frame, self.switches.wiring),
+        );
+        if self.switches.dac == Dac::Fixed {
+            for (amount, share) in self.morph.shares() {
+                let stored = warper.prepare_rom(wave, warp, amount);
+                warper
+                    .words(stored)
+                    .first_chunk()
+                    .into_iter()
+                    .for_each(|rom| self.add_rom(rom, phases, gain_of(tap, share), out));
+            }
+            return;
+        }
+        let prepare = |(amount, share): (f32, Ramp)| {
+            let stored = (amount > 0.0 && tap.mip > 0)
+                .then(|| warper.prepare(isa, wave, warp, amount, tap.mip));
+            (stored, gain_of(tap, share))
+        };
+        let stored: ArrayVec<_, 2> = self.morph.shares().map(prepare).collect();
+        let cycle = |&(stored, gain): &(Option<_>, Ramp)| {
+            Some((stored.map_or_else(|| wave.cycle(tap.mip), |stored| warper.cycle(stored))?, gain))
+        };
+        match stored.iter().filter_map(cycle).collect::<ArrayVec<_, 2>>()[..] {
+            [first, second] => Cycle::add_both([first, second], isa, phases, out),
+            [(only, gain)] => only.add(isa, phases, gain, out),
+            _ => {}
         }
     }
 

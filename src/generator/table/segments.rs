@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use super::morph::Morph;
 use super::parameters::Source;
 use super::reader::Reader;
-use super::scanner::Scanner;
+use super::scanner::{Reading, Scanner};
 use crate::dsp::gate;
 use crate::dsp::math::floor;
 use crate::dsp::ramp::Ramp;
@@ -18,7 +19,7 @@ use crate::wavetable::Table;
 
 /// How the time of a cycle is bent.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Warp {
+pub enum Timing {
     None,
     /// The wave runs at this ratio and restarts with each cycle.
     Sync(Ramp),
@@ -36,7 +37,7 @@ pub struct Piece {
     pub speed: f64,
 }
 
-impl Warp {
+impl Timing {
     #[inline(always)]
     pub fn new(shaper: Shaper, shape: Ramp) -> Self {
         match shaper {
@@ -81,20 +82,43 @@ impl Piece {
     }
 }
 
-/// What the copies of an oscillator share during a block.
+/// One copy of an oscillator during a block.
 pub struct Pass<'a> {
     pub source: &'a Source<'a>,
     pub table: &'a Table,
     pub scanner: &'a Scanner,
     pub mips: [Ramp; 2],
-    pub warp: Warp,
+    pub timing: Timing,
+    pub morph: &'a Morph,
+    /// What this copy adds to the table position.
+    pub shift: Ramp,
     pub offsets: Option<&'a [f32]>,
 }
 
 impl Pass<'_> {
     #[inline(always)]
     fn reader(&self) -> Reader<'_> {
-        Reader { isa: self.source.block.isa(), table: self.table, switches: self.source.switches }
+        Reader {
+            block: self.source.block,
+            morph: self.morph,
+            table: self.table,
+            switches: self.source.switches,
+        }
+    }
+
+    #[inline(always)]
+    fn shifted(&self, mut readings: [Reading; 2]) -> [Reading; 2] {
+        for (reading, shift) in readings.iter_mut().zip([self.shift.from, self.shift.to]) {
+            (reading.position, reading.previous) =
+                (reading.position + shift, reading.previous + shift);
+        }
+        readings
+    }
+
+    /// What this copy reads in a cycle, at the start and at the end of the block.
+    #[inline(always)]
+    pub fn readings_of(&self, cycle: i64) -> [Reading; 2] {
+        self.shifted(self.scanner.readings_of(cycle))
     }
 
     /// The phases along `path`, for the block's samples from `start` on.
@@ -116,9 +140,9 @@ impl Pass<'_> {
         piece: &mut [f32],
         out: &mut [f32],
     ) {
-        if self.warp == Warp::None && !self.source.switches.switches_each_cycle() {
+        if self.timing == Timing::None && !self.source.switches.switches_each_cycle() {
             let phases = self.phases(path, 0, &mut phases[..out.len()]);
-            self.reader().add(self.scanner.readings, self.mips[0], phases, gain, out);
+            self.reader().add(self.shifted(self.scanner.readings), self.mips[0], phases, gain, out);
         } else {
             self.add_pieces(path, gain, phases, piece, out);
         }
@@ -137,9 +161,9 @@ impl Pass<'_> {
         let speed = ((end - path.start) / len).max(1e-12);
         for cycle in floor(path.start - reach * speed)..=floor(end + reach * speed) {
             let (start, end) = (path.start - cycle as f64, end - cycle as f64);
-            for index in 0..self.warp.pieces() {
+            for index in 0..self.timing.pieces() {
                 let edges = self
-                    .warp
+                    .timing
                     .piece(index, 0.5)
                     .bounds
                     .map(|bound| ((bound - start) / speed).clamp(-len, 2.0 * len));
@@ -148,7 +172,8 @@ impl Pass<'_> {
                 if span.is_empty() {
                     continue;
                 }
-                let (before, after) = (self.warp.piece(index, 0.0), self.warp.piece(index, 1.0));
+                let (before, after) =
+                    (self.timing.piece(index, 0.0), self.timing.piece(index, 1.0));
                 let (phase, curve) = (before.phase_at(start), path.curve * after.speed);
                 let own_path = Path {
                     start: phase,
@@ -161,7 +186,7 @@ impl Pass<'_> {
                 wave.fill(0.0);
                 let bounds = [span.start as f32 / len as f32, span.end as f32 / len as f32];
                 self.reader().add_segment(
-                    self.scanner.readings_of(cycle),
+                    self.readings_of(cycle),
                     self.mips[index],
                     bounds,
                     phases,

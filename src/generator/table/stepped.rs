@@ -1,9 +1,9 @@
 //! The variable-rate DAC: it holds each ROM word until the next, and every step is band-limited.
 
-use std::ptr;
+use arrayvec::ArrayVec;
 
 use super::parameters::{CYCLE_WRAP, Dac, MAX_UNISON};
-use super::segments::{Pass, Warp};
+use super::segments::{Pass, Timing};
 use crate::circuit::{ROM_WORDS, quantise};
 use crate::dsp::blep::{RESIDUAL, TAPS};
 use crate::dsp::math::{floor, lerp};
@@ -11,6 +11,7 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::Isa;
 use crate::dsp::spline::Path;
 use crate::generator::output::{Output, Scratch};
+use crate::wavetable::{Stored, Warp};
 
 /// Bounds the work of one sample. Only a pitch far above hearing takes more steps.
 const MAX_STEPS: i64 = ROM_WORDS as i64;
@@ -84,8 +85,9 @@ impl Staircase {
             let offset = pass.offsets.map_or(0.0, |offsets| f64::from(offsets[sample]));
             let cycle = floor(cycles);
             let place = cycles - cycle as f64;
-            let piece = pass.warp.piece(0, dac.time);
-            let piece = if place < piece.bounds[1] { piece } else { pass.warp.piece(1, dac.time) };
+            let piece = pass.timing.piece(0, dac.time);
+            let piece =
+                if place < piece.bounds[1] { piece } else { pass.timing.piece(1, dac.time) };
             let address = (piece.phase_at(place) + offset) * words;
             match last {
                 None => dac.latch(cycle, floor(address), 0.0),
@@ -93,7 +95,7 @@ impl Staircase {
                 // A new cycle began `age` samples ago.
                 Some((from, before)) => {
                     let age = (place / path.speed.max(1e-12)).min(1.0);
-                    let end = if let Warp::Sync(_) = pass.warp { piece.speed } else { 1.0 };
+                    let end = if let Timing::Sync(_) = pass.timing { piece.speed } else { 1.0 };
                     dac.run(before, [from, (end + offset) * words - 1e-6], [1.0, age]);
                     dac.latch(cycle, floor(offset * words), age);
                     dac.run(cycle, [offset * words, address], [age, 0.0]);
@@ -123,21 +125,40 @@ impl Staircase {
 #[derive(Default)]
 struct Roms<'a> {
     cycle: Option<i64>,
-    frames: [(&'a [f32], [f32; 2]); 8],
-    count: usize,
+    frames: ArrayVec<(Rom<'a>, [f32; 2]), 16>,
+}
+
+#[derive(Clone, Copy)]
+enum Rom<'a> {
+    Plain(&'a [f32; ROM_WORDS]),
+    Warped(Stored),
 }
 
 impl<'a> Roms<'a> {
     fn of(pass: &'a Pass<'a>, cycle: i64) -> Self {
-        let mut roms = Self { cycle: Some(cycle), ..Self::default() };
-        for (end, reading) in pass.scanner.readings_of(cycle).iter().enumerate() {
+        let (switches, mut frames) =
+            (pass.source.switches, ArrayVec::<(usize, [f32; 2]), 8>::new());
+        for (end, reading) in pass.readings_of(cycle).iter().enumerate() {
             for (frame, weight) in reading.frames(pass.table).into_iter().filter(|of| of.1 > 0.0) {
-                let rom = &pass.table.wave(frame, pass.source.switches.wiring).rom[..];
-                let known = roms.frames[..roms.count].iter().position(|of| ptr::eq(of.0, rom));
-                let index = known.unwrap_or(roms.count);
-                roms.count = roms.count.max(index + 1);
-                roms.frames[index].0 = rom;
-                roms.frames[index].1[end] += weight;
+                let index =
+                    frames.iter().position(|known| known.0 == frame).unwrap_or(frames.len());
+                frames.extend((index == frames.len()).then_some((frame, [0.0; 2])));
+                frames[index].1[end] += weight;
+            }
+        }
+        let mut roms = Self { cycle: Some(cycle), frames: ArrayVec::new() };
+        for (frame, [from, to]) in frames {
+            let wave = pass.table.wave(frame, switches.wiring);
+            match pass.source.block.context.warper.try_borrow_mut() {
+                Ok(mut warper) if switches.warp != Warp::Off => {
+                    roms.frames.extend(pass.morph.shares().map(|(amount, share)| {
+                        (
+                            Rom::Warped(warper.prepare_rom(wave, switches.warp, amount)),
+                            [from * share.from, to * share.to],
+                        )
+                    }))
+                }
+                _ => roms.frames.push((Rom::Plain(&wave.rom), [from, to])),
             }
         }
         roms
@@ -179,8 +200,18 @@ impl<Steps: AsMut<[f32]>> Converter<'_, Steps> {
             self.roms = Roms::of(pass, cycle);
         }
         let mut level = 0.0;
-        for (rom, [from, to]) in &self.roms.frames[..self.roms.count] {
-            let exact = rom[word as usize % ROM_WORDS];
+        for (rom, [from, to]) in &self.roms.frames {
+            let address = word as usize % ROM_WORDS;
+            let exact = match rom {
+                Rom::Plain(words) => words[address],
+                Rom::Warped(stored) => pass
+                    .source
+                    .block
+                    .context
+                    .warper
+                    .try_borrow()
+                    .map_or(0.0, |it| it.words(*stored)[address]),
+            };
             // The clean DAC has played the exact wave already, and wants only the rounding error.
             let played = if switches.dac == Dac::Clean { exact } else { 0.0 };
             level += lerp(*from, *to, self.time) * (quantise(exact, switches.bits) - played);

@@ -3,10 +3,12 @@
 use super::*;
 
 /// Between them, they make every parameter heard.
-const SCENES: [&str; 9] = [
+const SCENES: [&str; 11] = [
     "b_on=on a_unison=2 b_unison=2 a_mode=swept b_mode=swept a_scan_depth=50 b_scan_depth=50 a_shaper=fold b_shaper=fold noise_level=20 \
      filter_on=on filter_type=ladder amp_sustain=50 amp_attack=20 amp_decay=50 tuning=top-octave",
     "lp_on=on hp_on=on peak_on=on peak_gain=3 tremolo_depth=20 flanger_on=on delay_on=on delay_sync=off delay_time=20 reverb_on=on",
+    "b_on=on a_unison=5 b_unison=5 a_position=70 b_position=70 a_warp=bend b_warp=stretch sub_level=50 filter2_on=on filter2_model=diode",
+    "filter_on=on filter_model=vowel filter2_on=on filter2_model=morph",
     "limiter_on=on limiter_ceiling=-20 gain=10",
     "b_on=on a_fixed=on b_fixed=on",
     "b_on=on a_mode=multi b_mode=multi a_cycles=8 b_cycles=8",
@@ -71,13 +73,13 @@ fn a_constant_route_to_any_continuous_parameter_sounds_like_turning_it() {
             let modulated = render(format!("{scene} {id}={min} {knob}=100 {route}"));
             assert_below(distance(&turned, &modulated), -90.0, (source, id));
         }
-        last_scene = Some(scene);
+        last_scene = SCENES.contains(&&*scene).then_some(scene);
     }
 }
 
 #[test]
 fn a_route_that_moves_under_a_note_ends_where_the_knob_would() {
-    let scene = "filter_on=on b_on=on b_semi=7 a_unison=2 a_shaper=drive noise_level=0";
+    let scene = "filter_on=on b_on=on b_semi=7 a_unison=2 a_shaper=drive a_warp=high-pass filter2_on=on filter2_type=notch sub_octave=0 sub_wave=saw";
     let targets = [
         ("a_level", "0", "50"),
         ("a_pan", "-100", "0"),
@@ -94,6 +96,9 @@ fn a_route_that_moves_under_a_note_ends_where_the_knob_would() {
         ("amp_sustain", "0", "50"),
         ("velocity", "0", "50"),
         ("gain", "-60", "-25"),
+        ("a_warp_amount", "0", "50"),
+        ("sub_level", "10", "60"),
+        ("filter2_cutoff", "20", "632.456"),
     ];
     for (id, low, middle) in targets {
         let start = sound(&format!("{scene} a_detune=0 {id}={low}"));

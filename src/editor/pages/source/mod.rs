@@ -13,24 +13,29 @@ use crate::editor::view::View;
 use crate::formats::frames::Frames;
 use crate::generator::Display;
 use crate::generator::table::Readout;
+use crate::parameter::card::Card;
+use crate::patch::Id;
 use crate::patch::Osc::{Mode, Table};
-use crate::patch::Src::{Engine, On};
+use crate::patch::Src::{Drift, Engine, On};
 use crate::sound::Destination;
 use crate::wavetable::bank::{Origin, TABLES};
 
 pub const ROW_HEIGHT: f32 = 88.0;
 
-/// Tabs for A and B, each with its switch, cut off the left of `bar`.
-pub fn tabs(view: &mut View, bar: &mut Rect, source: &mut usize) {
+/// Tabs for A and B, each with its switch, cut off the left of `bar`. Returns whether one was pressed.
+pub fn tabs(view: &mut View, bar: &mut Rect, source: &mut usize, is_lit: bool) -> bool {
+    let mut pressed = false;
     for (index, name) in ["Source A", "Source B"].into_iter().enumerate() {
         view.within(name, theme::SOURCES[index], |view| {
             view.power(bar.cut_left(22.0), On.of(index));
             bar.min.x -= 4.0;
-            if view.tab(bar.cut_left(68.0), name, "Shows this source.", index == *source) {
-                *source = index;
+            if view.tab(bar.cut_left(68.0), name, "Shows this source.", is_lit && index == *source)
+            {
+                (*source, pressed) = (index, true);
             }
         });
     }
+    pressed
 }
 
 /// The panel's colour: the source's own, greyed while it is off.
@@ -39,17 +44,21 @@ pub fn colour(view: &View, source: usize) -> egui::Color32 {
         .lerp_to_gamma(theme::RAISED, if view.patch().is_on(On.of(source)) { 0.0 } else { 0.72 })
 }
 
-pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
+pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize, more: &mut bool) {
     view.fill(rect, theme::PANEL);
     let mut body = rect.shrink(GAP);
     let mut bar = body.cut_top(22.0);
-    tabs(view, &mut bar, source);
+    tabs(view, &mut bar, source, true);
     let source = *source;
     view.within("Source", colour(view, source), |view| {
         view.segments(bar.cut_left(216.0), Engine.of(source));
         let generator = view.patch().generator(source).descriptor();
         let own = (generator.controls)(view.patch(), source, &view.session.content.sources[source]);
-        view.strip(body.cut_bottom(ROW_HEIGHT), &cards::common(view.patch(), source));
+        let mut details = vec![("Analogue", vec![Drift.of(source)])];
+        details.extend((generator.details)(view.patch(), source));
+        let (common, mut row) = (cards::common(view.patch(), source), body.cut_bottom(ROW_HEIGHT));
+        more_button(view, row.cut_right(20.0), more, &details, &common);
+        view.strip(row, if *more { &details } else { &common });
         view.strip(body.cut_bottom(ROW_HEIGHT), &own);
         match generator.display {
             Display::Table => table_views(view, bar, body, source),
@@ -58,6 +67,24 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize) {
             Display::Output => scope::show(view, body),
         }
     });
+}
+
+/// Turns the lower row to the `details` and back. It is lit while one of them is set and out of sight.
+fn more_button(view: &mut View, rect: Rect, more: &mut bool, details: &[Card], common: &[Card]) {
+    let (name, icon) = if *more {
+        ("Back to pitch and mix", Icon::Left)
+    } else {
+        ("Drift, phase and more unison", Icon::Right)
+    };
+    let was_open = *more;
+    *more ^= view.icon_button(rect, icon, name, true);
+    let is_set = |id: &&Id| view.patch().position(**id) != id.spec().position(id.spec().default);
+    let is_in_sight = |id: &Id| common.iter().any(|card| card.1.contains(id));
+    if !was_open
+        && details.iter().flat_map(|card| &card.1).filter(is_set).any(|id| !is_in_sight(id))
+    {
+        view.dot(rect.center_top() + egui::vec2(0.0, 10.0), 3.0, view.colour);
+    }
 }
 
 /// The table's selector between buttons for its neighbours, cut off the left of `bar`.
@@ -112,12 +139,14 @@ fn table_views(view: &mut View, mut bar: Rect, body: Rect, source: usize) {
 }
 
 /// The file's name, and its frame size with a menu of others.
-fn user_table(view: &mut View, mut rect: Rect, source: usize) {
+fn user_table(view: &mut View, rect: Rect, source: usize) {
     let Some(table) = view.session.assets.sources[source].table.clone() else {
         view.note(rect, Align2::RIGHT_BOTTOM, "No file is loaded");
         return;
     };
-    let mut bar = rect.cut_bottom(18.0);
+    let sweeps = view.patch().choice::<Readout>(Mode.of(source)) != Readout::Single;
+    let mut bar =
+        rect.translate(egui::vec2(0.0, if sweeps { -28.0 } else { 0.0 })).cut_bottom(18.0);
     let place = bar.cut_right(104.0);
     view.note(
         rect.with_min_y(rect.top() + 14.0).with_max_x(rect.left() + 0.3 * rect.width()),
