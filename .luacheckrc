@@ -1,6 +1,6 @@
 -- What Ardour gives its scripts, and what it looks for in them.
 read_globals = {
   "ARDOUR", "AudioEngine", "Evoral", "Session", "Temporal", "ardour", "close_session",
-  "create_session", "load_session", "sleep",
+  "create_session", "load_session", "self", "sleep",
 }
-globals = { "dsp_ioconfig", "dsp_run", "midiout" }
+globals = { "dsp_init", "dsp_ioconfig", "dsp_run", "midiout" }

@@ -140,6 +140,25 @@ pub fn warps(report: &mut Report) {
     }
 }
 
+/// Every effect at its dearest, behind one plain voice.
+pub fn rack(report: &mut Report) {
+    let added = "distortion_on=on phaser_on=on phaser_stages=12 flanger_mode=chorus flanger_ensemble=on \
+        compressor_on=on compressor_mode=multiband delay_lowcut=100 delay_change=fade";
+    let mut fluid = FluidSynth::new();
+    for reverb in ["algorithmic", "convolution"] {
+        let mut plugin =
+            Plugin::holding(&sound(&format!("{EFFECTS} {added} reverb_type={reverb}")), 1);
+        let [ours, peer] = race([&mut || plugin.cost(3.0), &mut || fluid.cost(3.0)]);
+        plugin.check_voices();
+        report.ratio(
+            &format!("Every effect, with the {reverb} reverb"),
+            ours,
+            ("FluidSynth", peer),
+            0.5,
+        );
+    }
+}
+
 fn cost(sound: &Sound, voices: usize) -> f64 {
     let mut plugin = Plugin::holding(sound, voices);
     let [cost] = race([&mut || plugin.cost(1.0)]);

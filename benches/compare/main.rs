@@ -30,6 +30,7 @@ fn main() {
         ("voices", cpu::voices),
         ("vital", cpu::beside_vital),
         ("warps", cpu::warps),
+        ("rack", cpu::rack),
         ("heavy", cpu::heavy_patches),
         ("blocks", blocks::small_blocks),
         ("scaling", scaling::scaling),

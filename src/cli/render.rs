@@ -22,6 +22,9 @@ use crate::performance::Transport;
 use crate::sound::library::Library;
 use crate::{Sound, Synth};
 
+/// How much is rendered of a reverb that never ends.
+const FROZEN_SECONDS: f64 = 10.0;
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
     F32,
@@ -128,9 +131,11 @@ impl Tape<'_> {
                 Message::Tempo(new) => {
                     (tempo, beats, since) =
                         (new, beats + (seconds - since) * tempo / 60.0, seconds);
-                    self.synth
-                        .engine
-                        .set_transport(Transport { tempo, position: Some((beats, seconds)) });
+                    self.synth.engine.set_transport(Transport {
+                        tempo,
+                        position: Some((beats, seconds)),
+                        cycle: None,
+                    });
                 }
                 Message::EndOfTrack => {}
             }
@@ -144,8 +149,10 @@ impl Tape<'_> {
         if let Some(seconds) = tail {
             return self.record_until(self.written + (seconds * rate).round() as u64);
         }
-        while !self.synth.is_idle() {
+        let mut frozen_for = 0.0;
+        while !self.synth.is_idle() && frozen_for < FROZEN_SECONDS * rate {
             self.record_until((self.written + 1).next_multiple_of(BLOCK as u64))?;
+            frozen_for += if self.synth.engine.is_frozen() { BLOCK as f64 } else { 0.0 };
         }
         Ok(())
     }

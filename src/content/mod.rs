@@ -3,6 +3,7 @@
 
 mod body;
 mod impulse;
+mod pattern;
 mod picture;
 mod region;
 mod sample;
@@ -13,6 +14,7 @@ use std::sync::{Arc, LazyLock};
 
 pub use body::Registers;
 pub use impulse::RecordedImpulse;
+pub use pattern::{Field, Pattern, Step};
 pub use picture::{Picture, colour_modulators, hsl};
 pub use region::{
     Amount, Amounts, BIPOLAR_CURVE, Choking, Condition, Controls, Crossfade, Curve, KEY, RANDOM,
@@ -30,6 +32,9 @@ use crate::wavetable::bank::{BANK, Origin, TABLES};
 /// The frequency of each key, or nothing for a silent one.
 pub type KeyMap = [Option<f64>; 128];
 
+/// For each effect, its place in the rack. Those with the same place keep the default order.
+pub type RackPlaces = [u8; 16];
+
 #[derive(Clone, Default)]
 pub struct Content {
     pub sources: [SourceContent; 2],
@@ -40,6 +45,8 @@ pub struct Content {
     pub picture: Picture,
     /// Each LFO's points. `None` is the initial drawing.
     pub lfos: [Option<Arc<[Point]>>; Lfo::COPIES],
+    pub rack: RackPlaces,
+    pub pattern: Pattern,
 }
 
 #[derive(Clone, Default)]

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use super::math::flush;
+use super::simd::*;
 use super::{Frame, MAX_FACTOR};
 
 const STAGES: usize = MAX_FACTOR.ilog2() as usize;
@@ -62,28 +63,16 @@ impl Resampler {
         let mut len = frames.len();
         for stage in (0..factor.ilog2() as usize).rev() {
             len /= 2;
-            let mut branches = self.branches(stage);
-            for index in 0..len {
-                let (early, late) = (frames[2 * index], frames[2 * index + 1]);
-                let out = branches([late[0], late[1], early[0], early[1]]);
-                frames[index] = [0.5 * (out[0] + out[2]), 0.5 * (out[1] + out[3])];
-            }
+            self.run::<false>(stage, len, frames);
         }
     }
 
     /// Raises the rate of `input` to fill `out`, which is a power of two times as long.
     pub fn interpolate(&mut self, input: &[Frame], out: &mut [Frame]) {
-        // Each stage reads from the end of `out` and writes over what it has already read.
         let (mut len, end) = (input.len(), out.len());
         out[end - len..].copy_from_slice(input);
         for stage in 0..(end / len.max(1)).max(1).ilog2() as usize {
-            let mut branches = self.branches(stage);
-            for left in (1..=len).rev() {
-                let frame = out[end - left];
-                let pair = branches([frame[0], frame[1], frame[0], frame[1]]);
-                out[end - 2 * left] = [pair[0], pair[1]];
-                out[end - 2 * left + 1] = [pair[2], pair[3]];
-            }
+            self.run::<true>(stage, len, &mut out[end - 2 * len..]);
             len *= 2;
         }
     }
@@ -93,22 +82,49 @@ impl Resampler {
         self.history.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|x| *x = flush(*x));
     }
 
-    #[inline(always)]
-    fn branches(&mut self, stage: usize) -> impl FnMut(Quad) -> Quad {
-        let (history, sections) = (&mut self.history[stage], DESIGNS[stage].0);
-        let coefficients = &COEFFICIENTS[stage][..sections];
-        move |mut x| {
-            for (section, a) in coefficients.iter().enumerate() {
-                let (last_in, last_out) = (history[section], history[section + 1]);
-                history[section] = x;
-                x = std::array::from_fn(|lane| {
-                    (x[lane] - last_out[lane]) * a[lane] + last_in[lane]
-                });
-            }
-            history[sections] = x;
-            x
+    /// Told their number, the sections stay in registers.
+    fn run<const UP: bool>(&mut self, stage: usize, len: usize, frames: &mut [Frame]) {
+        let (history, coefficients) = (&mut self.history[stage], &COEFFICIENTS[stage]);
+        match DESIGNS[stage].0 {
+            2 => convert::<UP, 2>(history, coefficients, len, frames),
+            3 => convert::<UP, 3>(history, coefficients, len, frames),
+            _ => convert::<UP, MAX_SECTIONS>(history, coefficients, len, frames),
         }
     }
+}
+
+/// One stage, for `len` frames at its lower rate. Going up they stand in the second half of
+/// `frames`, and going down they end in the first. Either way it writes over what it has read.
+fn convert<const UP: bool, const SECTIONS: usize>(
+    history: &mut [Quad; MAX_SECTIONS + 1],
+    coefficients: &[Quad; MAX_SECTIONS],
+    len: usize,
+    frames: &mut [Frame],
+) {
+    let frames = &mut frames[..2 * len];
+    kernel!(Isa::baseline(), |simd| {
+        let mut last = [f32x4::splat(simd, 0.0); MAX_SECTIONS + 1];
+        (0..=SECTIONS).for_each(|at| last[at] = f32x4::load_array(simd, history[at]));
+        for index in 0..len {
+            let [first, second] = if UP { [len + index; 2] } else { [2 * index + 1, 2 * index] };
+            let mut x = f32x4::load_array(
+                simd,
+                [frames[first][0], frames[first][1], frames[second][0], frames[second][1]],
+            );
+            for section in 0..SECTIONS {
+                let gain = f32x4::load_array_ref(simd, &coefficients[section]);
+                (last[section], x) = (x, (x - last[section + 1]) * gain + last[section]);
+            }
+            last[SECTIONS] = x;
+            let out = x.to_array();
+            if UP {
+                (frames[2 * index], frames[2 * index + 1]) = ([out[0], out[1]], [out[2], out[3]]);
+            } else {
+                frames[index] = [0.5 * (out[0] + out[2]), 0.5 * (out[1] + out[3])];
+            }
+        }
+        (0..=SECTIONS).for_each(|at| history[at] = last[at].to_array());
+    });
 }
 
 #[cfg(test)]

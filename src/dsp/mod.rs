@@ -4,6 +4,7 @@ pub mod blep;
 pub mod contour;
 pub mod convert;
 pub mod convolver;
+pub mod crossover;
 pub mod delay_line;
 pub mod drawing;
 pub mod envelope;

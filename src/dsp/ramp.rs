@@ -24,6 +24,11 @@ impl Ramp {
         *self
     }
 
+    /// The same, but by no more than `step`.
+    pub fn slew(&mut self, value: f32, step: f32, first: bool) {
+        self.aim(if first { value } else { value.clamp(self.to - step, self.to + step) }, first);
+    }
+
     /// The value `fraction` of the way through the block.
     #[inline(always)]
     pub fn at(self, fraction: f32) -> f32 {

@@ -4,13 +4,15 @@
 //! stays quiet while its frequency moves and exact at 20 Hz under 16x oversampling.
 
 /// A response: `mix` weighs the input, the band-pass and the low-pass.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Coefficients {
     /// tan(π f / rate).
     g: f64,
     /// 1 / Q.
     damping: f64,
     mix: [f64; 3],
+    /// What solves the section's loop.
+    scale: f64,
 }
 
 fn prewarp(cycles_per_sample: f64) -> f64 {
@@ -18,39 +20,48 @@ fn prewarp(cycles_per_sample: f64) -> f64 {
 }
 
 impl Coefficients {
+    #[inline(always)]
+    fn new(g: f64, damping: f64, mix: [f64; 3]) -> Self {
+        Self { g, damping, mix, scale: 1.0 / (1.0 + g * (g + damping)) }
+    }
+
     pub fn low_pass(cycles_per_sample: f64, damping: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping, mix: [0.0, 0.0, 1.0] }
+        Self::new(prewarp(cycles_per_sample), damping, [0.0, 0.0, 1.0])
     }
 
     pub fn high_pass(cycles_per_sample: f64, damping: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping, mix: [1.0, -damping, -1.0] }
+        Self::new(prewarp(cycles_per_sample), damping, [1.0, -damping, -1.0])
     }
 
     pub fn band_pass(cycles_per_sample: f64, damping: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping, mix: [0.0, damping, 0.0] }
+        Self::new(prewarp(cycles_per_sample), damping, [0.0, damping, 0.0])
     }
 
     pub fn notch(cycles_per_sample: f64, damping: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping, mix: [1.0, -damping, 0.0] }
+        Self::new(prewarp(cycles_per_sample), damping, [1.0, -damping, 0.0])
+    }
+
+    pub fn all_pass(cycles_per_sample: f64, damping: f64) -> Self {
+        Self::new(prewarp(cycles_per_sample), damping, [1.0, -2.0 * damping, 0.0])
     }
 
     /// Two equal poles, one of which a zero cancels.
     pub fn one_pole_low_pass(cycles_per_sample: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping: 2.0, mix: [0.0, 1.0, 1.0] }
+        Self::new(prewarp(cycles_per_sample), 2.0, [0.0, 1.0, 1.0])
     }
 
     pub fn one_pole_high_pass(cycles_per_sample: f64) -> Self {
-        Self { g: prewarp(cycles_per_sample), damping: 2.0, mix: [1.0, -1.0, -1.0] }
+        Self::new(prewarp(cycles_per_sample), 2.0, [1.0, -1.0, -1.0])
     }
 
     pub fn peak(cycles_per_sample: f64, q: f64, gain_db: f64) -> Self {
         let amplitude = 10f64.powf(gain_db / 40.0);
         let damping = 1.0 / (q * amplitude);
-        Self {
-            g: prewarp(cycles_per_sample),
+        Self::new(
+            prewarp(cycles_per_sample),
             damping,
-            mix: [1.0, damping * (amplitude * amplitude - 1.0), 0.0],
-        }
+            [1.0, damping * (amplitude * amplitude - 1.0), 0.0],
+        )
     }
 
     /// The gain at a frequency.
@@ -70,7 +81,7 @@ impl Coefficients {
     pub fn toward(&self, other: &Self, amount: f64) -> Self {
         let lerp = |from: f64, to: f64| from + (to - from) * amount;
         let mix = std::array::from_fn(|tap| lerp(self.mix[tap], other.mix[tap]));
-        Self { g: lerp(self.g, other.g), damping: lerp(self.damping, other.damping), mix }
+        Self::new(lerp(self.g, other.g), lerp(self.damping, other.damping), mix)
     }
 }
 
@@ -91,10 +102,9 @@ impl Section {
     #[inline(always)]
     pub fn process(
         &mut self,
-        &Coefficients { g, damping, mix }: &Coefficients,
+        &Coefficients { g, mix, scale, .. }: &Coefficients,
         input: [f64; 2],
     ) -> [f64; 2] {
-        let scale = 1.0 / (1.0 + g * (g + damping));
         std::array::from_fn(|side| {
             let band = scale * self.band[side] + scale * g * (input[side] - self.low[side]);
             let low = self.low[side] + g * band;

@@ -17,7 +17,7 @@ pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser)
     let name = bar.cut_left(128.0);
     logo(view, name);
     zoom_menu(&view.sense(name, "Sequency", "Click to zoom the window.", Sense::click()));
-    for (place, tab) in layout::columns(bar.cut_left(392.0), 3.0, &[1.0, 1.4, 1.1, 1.1, 1.1])
+    for (place, tab) in layout::columns(bar.cut_left(400.0), 3.0, &[1.0, 1.5, 1.1, 0.8, 1.1, 1.15])
         .into_iter()
         .zip(Page::ALL)
     {

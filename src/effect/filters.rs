@@ -178,6 +178,10 @@ impl Default for Processor {
 }
 
 impl Effect for Processor {
+    fn unit() -> Option<&'static str> {
+        Some("filters")
+    }
+
     fn panel(_: &Patch) -> Option<Panel> {
         let cut = |index| [Cut::On, Cut::Slope, Cut::Frequency].map(|it| it.of(index)).into();
         Some(Panel {

@@ -10,6 +10,7 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, Frame};
 use crate::parameter::Id;
 use crate::parameter::Patch;
+use crate::parameter::card::when;
 use crate::parameter::choice::choice;
 use crate::parameter::declare::group;
 
@@ -23,10 +24,14 @@ group!(Flanger, once ("flanger_", "Flanger"), {
     Depth = percent("depth", "Depth", 70.0, "How much of the delay is swept."),
     Rate = cubic("rate", "Rate", [0.0, 10.0, 0.3], Unit::Hz, "The speed of the sweep."),
     Feedback = linear("feedback", "Feedback", [-95.0, 95.0, 0.0], Unit::Percent, "Feeds the copy back for sharper resonances."),
+    Ensemble = switch("ensemble", "Ensemble", false, "Gives the chorus's copies one delay and a quick vibrato in three phases, as in string machines."),
 });
 
 /// How much further behind each of the chorus's copies is.
 const CHORUS_MS: [f32; 3] = [7.0, 12.0, 17.0];
+/// The speed of the ensemble's vibrato, and how far it shortens the delay at full depth.
+const VIBRATO_HZ: f64 = 6.0;
+const VIBRATO_MS: f32 = 0.5;
 const LONGEST_MS: f32 = 30.0;
 const MODE_FADE_MS: f32 = 20.0;
 /// A sudden change of delay would be heard as a chirp.
@@ -35,8 +40,9 @@ const GLIDE_MS: f32 = 40.0;
 pub struct Processor {
     lines: [DelayLine; 2],
     cycles: f64,
-    /// The longest delay, and how far the sweep shortens it.
-    span_ms: [f32; 2],
+    vibrato_cycles: f64,
+    /// The longest delay and how far the sweep shortens it, in ms, and how much of an ensemble it is.
+    shape: [f32; 3],
     /// For each side, in samples: the flanger's copy, then the chorus's.
     delays: [[Ramp; 4]; 2],
     /// From 0 for the flanger to 1 for the chorus.
@@ -45,18 +51,25 @@ pub struct Processor {
     feedback: Contour,
 }
 
+#[inline(always)]
+fn copy(line: &DelayLine, delay: Ramp, index: usize) -> f32 {
+    line.read(f64::from(delay.sample(index) - 1.0))
+}
+
 impl Effect for Processor {
-    fn panel(_: &Patch) -> Option<Panel> {
+    fn unit() -> Option<&'static str> {
+        Some("flanger")
+    }
+
+    fn panel(patch: &Patch) -> Option<Panel> {
+        use Flanger::*;
+        let is_chorus = patch.choice::<FlangerMode>(Mode) == FlangerMode::Chorus;
+        let controls = [Delay, Depth, Rate, Feedback, Mix, Ensemble];
         Some(Panel {
             title: "Flanger",
             power: Some(Flanger::On.into()),
             mode: Some(Flanger::Mode.into()),
-            cards: vec![(
-                "",
-                [Flanger::Delay, Flanger::Depth, Flanger::Rate, Flanger::Feedback, Flanger::Mix]
-                    .map(Id::from)
-                    .into(),
-            )],
+            cards: vec![("", when(controls.map(|it| (is_chorus || it != Ensemble, Id::from(it)))))],
             display: Display::Comb,
         })
     }
@@ -67,7 +80,8 @@ impl Effect for Processor {
         Self {
             lines: [DelayLine::new(longest), DelayLine::new(longest)],
             cycles: 0.0,
-            span_ms: [0.0; 2],
+            vibrato_cycles: 0.0,
+            shape: [0.0; 3],
             delays,
             chorus,
             mix,
@@ -82,35 +96,37 @@ impl Effect for Processor {
     fn set_controls(&mut self, &Context { patch, machine, .. }: &Context, first: bool) {
         if first {
             self.lines.iter_mut().for_each(DelayLine::clear);
-            self.cycles = 0.0;
+            (self.cycles, self.vibrato_cycles) = (0.0, 0.0);
         }
         self.cycles += f64::from(patch[Flanger::Rate] * BLOCK as f32 / machine.rate);
         let glide = if first { 1.0 } else { approach(BLOCK as f32, machine.samples(GLIDE_MS)) };
-        for (now, target) in self
-            .span_ms
-            .iter_mut()
-            .zip([patch[Flanger::Delay], patch[Flanger::Delay] * patch.fraction(Flanger::Depth)])
+        self.vibrato_cycles += VIBRATO_HZ * f64::from(BLOCK as f32 / machine.rate);
+        let (longest, depth) = (patch[Flanger::Delay], patch.fraction(Flanger::Depth));
+        for (now, target) in
+            self.shape.iter_mut().zip([longest, longest * depth, patch[Flanger::Ensemble]])
         {
             *now = flush(target + (*now - target) * (1.0 - glide));
         }
+        let [longest, span, ensemble] = self.shape;
         for (side, delays) in self.delays.iter_mut().enumerate() {
             for (copy, delay) in delays.iter_mut().enumerate() {
                 // The sweep starts at its longest. The chorus's six copies are evenly out of step.
                 let lead = if copy == 0 { 0.0 } else { (2 * copy + side) as f64 / 6.0 };
                 let sweep = 0.5 - 0.5 * Shape::Sine.at(self.cycles + 0.25 + lead, 0);
-                let behind = copy.checked_sub(1).map_or(0.0, |copy| CHORUS_MS[copy]);
-                delay.aim(
-                    machine.samples(behind + self.span_ms[0] - self.span_ms[1] * sweep).max(2.0),
-                    first,
-                );
+                let behind = copy.checked_sub(1).map_or(0.0, |copy| {
+                    let vibrato = 0.5 - 0.5 * Shape::Sine.at(self.vibrato_cycles + lead, 0);
+                    lerp(
+                        CHORUS_MS[copy],
+                        CHORUS_MS[0] - VIBRATO_MS * span / longest * vibrato,
+                        ensemble,
+                    )
+                });
+                delay.aim(machine.samples(behind + longest - span * sweep).max(2.0), first);
             }
         }
         let chorus = f32::from(patch.choice::<FlangerMode>(Flanger::Mode) == FlangerMode::Chorus);
         let step = BLOCK as f32 / machine.samples(MODE_FADE_MS);
-        self.chorus.aim(
-            if first { chorus } else { chorus.clamp(self.chorus.to - step, self.chorus.to + step) },
-            first,
-        );
+        self.chorus.slew(chorus, step, first);
         self.mix.aim(patch.fraction(Flanger::Mix), first);
         self.feedback.aim(patch.fraction(Flanger::Feedback), first);
     }
@@ -122,9 +138,11 @@ impl Effect for Processor {
             let feedback = self.feedback.sample(index);
             for ((sample, line), delays) in frame.iter_mut().zip(&mut self.lines).zip(&self.delays)
             {
-                let copy = |copy: usize| line.read(f64::from(delays[copy].sample(index) - 1.0));
-                let single = if chorus < 1.0 { copy(0) } else { 0.0 };
-                let three = if chorus > 0.0 { copy(1) + copy(2) + copy(3) } else { 0.0 };
+                let single = if chorus < 1.0 { copy(line, delays[0], index) } else { 0.0 };
+                let mut three = 0.0;
+                for &delay in delays[1..].iter().filter(|_| chorus > 0.0) {
+                    three += copy(line, delay, index);
+                }
                 // The three are out of phase and so add by power, but the loop must allow for the worst.
                 line.push(flush(*sample + feedback * lerp(single, three * (1.0 / 3.0), chorus)));
                 *sample = lerp(*sample, lerp(single, three * 3f32.sqrt().recip(), chorus), mix);

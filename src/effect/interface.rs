@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::content::Content;
-use crate::dsp::{Frame, Machine};
+use crate::dsp::{BLOCK, Frame, Machine};
 use crate::parameter::card::Card;
 use crate::parameter::{Id, Patch};
 use crate::performance::Clocks;
@@ -16,9 +16,19 @@ pub struct Context<'a> {
     pub content: &'a Arc<Content>,
     pub clocks: &'a Clocks,
     pub machine: Machine,
+    /// The side-chain of the block before.
+    pub input: &'a [f32; BLOCK],
 }
 
+/// What an effect's display shows of its present state.
+pub type Reading = [f32; 3];
+
 pub trait Effect: Send {
+    /// Its name in `fx_order`, unless it stays at the end. Effects that take turns share one.
+    fn unit() -> Option<&'static str>
+    where
+        Self: Sized;
+
     /// Its controls, as they are with `patch`.
     fn panel(patch: &Patch) -> Option<Panel>
     where
@@ -45,6 +55,17 @@ pub trait Effect: Send {
     {
         0.0
     }
+
+    fn hears_input(_patch: &Patch) -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
+
+    fn reading(&self) -> Reading {
+        Reading::default()
+    }
 }
 
 /// An effect in the editor.
@@ -62,9 +83,13 @@ pub struct Panel {
 pub enum Display {
     Tremolo,
     Filters,
+    Transfer,
+    Notches,
     Comb,
+    Dynamics,
     Echoes,
     Room,
+    Decay,
     Ceiling,
     /// The sound as it leaves, for one that has no picture of its own.
     #[expect(dead_code, reason = "every effect so far has one")]
@@ -74,17 +99,21 @@ pub enum Display {
 /// What is known of an effect without making one.
 #[derive(Clone, Copy)]
 pub struct Descriptor {
+    pub unit: fn() -> Option<&'static str>,
     pub panel: fn(&Patch) -> Option<Panel>,
     pub new: fn(Machine) -> Box<dyn Effect>,
     pub is_wanted: fn(&Patch) -> bool,
+    pub hears_input: fn(&Patch) -> bool,
     pub tail: fn(&Context) -> f32,
 }
 
 pub const fn describe<E: Effect + 'static>() -> Descriptor {
     Descriptor {
+        unit: E::unit,
         panel: E::panel,
         new: |machine| Box::new(E::new(machine)),
         is_wanted: E::is_wanted,
+        hears_input: |patch| E::is_wanted(patch) && E::hears_input(patch),
         tail: |context| if E::is_wanted(context.patch) { E::tail(context) } else { 0.0 },
     }
 }

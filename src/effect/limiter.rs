@@ -29,6 +29,10 @@ pub struct Processor {
 }
 
 impl Effect for Processor {
+    fn unit() -> Option<&'static str> {
+        None
+    }
+
     fn panel(_: &Patch) -> Option<Panel> {
         Some(Panel {
             title: "Limiter",

@@ -1,20 +1,25 @@
 //! What the sum of the voices passes. Each effect declares its own parameters and controls.
 
+pub mod compressor;
 mod delay;
+pub mod distortion;
 pub mod filters;
 mod flanger;
+pub mod hall;
 mod interface;
 mod limiter;
 mod output;
+pub mod phaser;
 pub mod reverb;
 pub mod rooms;
 mod tremolo;
 
-pub use interface::{Context, Descriptor, Display, Effect, Panel};
+pub use interface::{Context, Descriptor, Display, Effect, Panel, Reading};
 
 /// Each entry is a module with a `Processor`, and the groups of its parameters.
 macro_rules! effects {
     ($($module:ident: [$($group:ident),*];)+) => {
+        #[allow(unused_imports, reason = "few groups are named outside their effect")]
         pub mod parameters {
             $($(pub use super::$module::$group;)*)+
         }
@@ -25,13 +30,17 @@ macro_rules! effects {
     };
 }
 
-// Add an effect here, in signal order.
+// Add an effect here, in the default order.
 effects! {
     tremolo: [Tremolo];
     filters: [Cut, Peak];
+    distortion: [Distortion];
+    phaser: [Phaser];
     flanger: [Flanger];
+    compressor: [Compressor];
     delay: [Delay];
     reverb: [Reverb];
+    hall: [];
     output: [];
     limiter: [Limiter];
 }

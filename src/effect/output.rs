@@ -19,6 +19,10 @@ pub struct Processor {
 }
 
 impl Effect for Processor {
+    fn unit() -> Option<&'static str> {
+        None
+    }
+
     fn panel(_: &Patch) -> Option<Panel> {
         None
     }

@@ -36,6 +36,10 @@ pub struct Processor {
 }
 
 impl Effect for Processor {
+    fn unit() -> Option<&'static str> {
+        Some("tremolo")
+    }
+
     fn panel(patch: &Patch) -> Option<Panel> {
         let free = patch.choice::<Division>(Tremolo::Sync) == Division::Free;
         Some(Panel {

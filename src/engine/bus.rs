@@ -1,11 +1,14 @@
 //! What follows the sum of the voices. It sleeps once its tails have ended.
 
-use super::bypass::Bypass;
+use super::rack::Rack;
 use crate::dsp::{BLOCK, Frame, Machine};
-use crate::effect::{Context, EFFECTS, tail};
+use crate::effect::{Context, tail};
+
+/// Longer than anything that is still on its way through an effect when its tail is shortened.
+const SLACK_MS: f32 = 10_000.0;
 
 pub struct Bus {
-    chain: Vec<Bypass>,
+    pub rack: Box<Rack>,
     /// Samples since the voices fell silent, while awake.
     quiet_for: Option<f32>,
     has_controls: bool,
@@ -14,12 +17,7 @@ pub struct Bus {
 
 impl Bus {
     pub fn new(machine: Machine) -> Self {
-        Self {
-            chain: EFFECTS.iter().map(|&effect| Bypass::new(effect, machine)).collect(),
-            quiet_for: None,
-            has_controls: false,
-            tail: 0.0,
-        }
+        Self { rack: Box::new(Rack::new(machine)), quiet_for: None, has_controls: false, tail: 0.0 }
     }
 
     pub fn is_asleep(&self) -> bool {
@@ -30,6 +28,11 @@ impl Bus {
         (self.quiet_for, self.has_controls) = (None, false);
     }
 
+    /// Whether the voices are silent, and an effect holds their sound.
+    pub fn is_frozen(&self) -> bool {
+        !self.is_asleep() && self.tail.is_infinite()
+    }
+
     pub fn wants_controls(&self) -> bool {
         !self.has_controls
     }
@@ -37,15 +40,20 @@ impl Bus {
     /// Takes the controls for a block, and wakes up.
     pub fn set_controls(&mut self, context: &Context) {
         let waking = self.is_asleep();
-        self.chain.iter_mut().for_each(|effect| effect.set_controls(context, waking));
+        self.rack.set_controls(context, waking);
         let quiet_for = *self.quiet_for.get_or_insert(0.0);
         // A tail that is shortened while it rings has already begun at its old length.
-        self.tail = if quiet_for > 0.0 { self.tail.max(tail(context)) } else { 0.0 };
+        self.tail = if quiet_for > 0.0 {
+            let tail = tail(context);
+            self.tail.max(tail).min(quiet_for + tail + context.machine.samples(SLACK_MS))
+        } else {
+            0.0
+        };
         self.has_controls = true;
     }
 
     pub fn process(&mut self, start: usize, frames: &mut [Frame]) {
-        self.chain.iter_mut().for_each(|effect| effect.process(start, frames));
+        self.rack.process(start, frames);
     }
 
     pub fn end_block(&mut self, voices_are_silent: bool) {

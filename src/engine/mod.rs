@@ -6,19 +6,23 @@
 //!
 //! Nothing here allocates or frees after [`Engine::new`].
 
+mod arpeggiator;
 mod bus;
 mod bypass;
+mod events;
 mod filters;
 mod layer;
 mod ledger;
 mod modulation;
 mod noise;
 mod notes;
+mod rack;
 mod smoothing;
 mod snapshot;
 mod sound_off;
 mod sources;
 mod sub;
+mod tail;
 mod topology;
 mod triggers;
 mod tuning;
@@ -26,26 +30,28 @@ mod voice;
 
 use std::sync::{Arc, LazyLock};
 
+pub use arpeggiator::counted;
 pub use notes::voice_limit;
 pub use snapshot::Snapshot;
+pub use tail::tail;
 pub use tuning::{TuningMaster, key_pitch};
 
 use crate::content::{self, Content};
-use crate::dsp::simd::Isa;
 use crate::dsp::{BLOCK, Frame, Machine, blep, gate, halfband, sinc};
 use crate::effect;
-use crate::patch::{Env, Id, Master, Modulator, Patch, Src, VoiceMode};
-use crate::performance::{Clocks, Event, Note, Transport};
+use crate::patch::{Id, Master, Modulator, Patch, Src, VoiceMode};
+use crate::performance::Clocks;
 use crate::wavetable::bank::BANK;
+use arpeggiator::Arpeggiator;
 use bus::Bus;
 use layer::Layer;
 use ledger::Ledger;
 use modulation::{Matrix, section};
-use notes::{Keyboard, Stage};
+use notes::Keyboard;
 use smoothing::Smoother;
 use sound_off::SoundOff;
 use sources::Buffers;
-use topology::{Topology, WiredSource};
+use topology::Topology;
 use voice::Shared;
 
 pub const SAMPLE_RATES: std::ops::RangeInclusive<f32> = 1000.0..=768_000.0;
@@ -59,6 +65,7 @@ pub struct Engine {
     matrix: Matrix,
     clocks: Clocks,
     has_new_tempo: bool,
+    arpeggiator: Box<Arpeggiator>,
     keyboard: Keyboard,
     ledger: Ledger,
     /// How many voices there were when the ledger was last closed, unless an event has come since.
@@ -76,31 +83,6 @@ pub struct Engine {
     blocks: u64,
     /// How often the last guard has had to silence it.
     pub faults: u32,
-}
-
-/// Samples from the last note-off to silence.
-pub fn tail(patch: &Patch, content: &Arc<Content>, rate: f32, tempo: f64) -> u32 {
-    let (machine, mut clocks) = (Machine { isa: Isa::baseline(), rate }, Clocks::default());
-    clocks.set_transport(Transport { tempo, position: None }, machine, 0);
-    tail_in(&effect::Context { patch, content, clocks: &clocks, machine }, false)
-}
-
-fn tail_in(context: &effect::Context, host_moves_release: bool) -> u32 {
-    let (patch, release) = (context.patch, Env::Release.of(0));
-    let is_routed = patch.live_routes().any(|(.., target)| target == release);
-    let release_ms = match host_moves_release || is_routed {
-        true => release.spec().max as f32,
-        false => patch[release],
-    };
-    let own = (0..Src::COPIES).filter(|&source| {
-        WiredSource::new(source, patch, context.content, &|_| false)
-            .is_some_and(|source| source.topology.traits.has_own_dynamics)
-    });
-    let own_ms =
-        own.map(|source| 1000.0 * context.content.sources[source].zones().tail_seconds + 10.0);
-    ((context.machine.samples(own_ms.fold(release_ms, f32::max) + 2.0) + effect::tail(context))
-        as u32)
-        .saturating_add(Layer::RING_OUT_BLOCKS * BLOCK as u32)
 }
 
 impl Engine {
@@ -123,6 +105,7 @@ impl Engine {
             matrix: Matrix::new(patch),
             clocks: Clocks::new(Id::all().filter(|id| id.spec().is_clock)),
             has_new_tempo: false,
+            arpeggiator: Box::new(Arpeggiator::new(machine.rate)),
             keyboard: Keyboard::default(),
             ledger: Ledger::default(),
             voices_told: None,
@@ -143,6 +126,7 @@ impl Engine {
     /// Stops all sound at once. Volume, pan, bend ranges, tuning and key switches stay.
     pub fn reset(&mut self) {
         self.layers.iter_mut().for_each(Layer::clear);
+        *self.arpeggiator = Arpeggiator::new(self.machine.rate);
         self.keyboard.reset();
         self.voices_told = None;
         self.bus.sleep();
@@ -173,6 +157,7 @@ impl Engine {
         (0..Src::COPIES).map(|source| Src::PmInput.of(source)).any(|id| self.is_engaged(id))
             || self.matrix.uses(Modulator::Input)
             || self.controls.is_rerouted
+            || effect::EFFECTS.iter().any(|effect| (effect.hears_input)(self.controls.target()))
     }
 
     /// Whether a continuous parameter is, or may become, other than zero.
@@ -202,105 +187,36 @@ impl Engine {
         self.matrix.live_colour = colour;
     }
 
-    /// Where the song stands at the next sample.
-    pub fn set_transport(&mut self, transport: Transport) {
-        let tempo = self.clocks.tempo();
-        self.clocks.set_transport(transport, self.machine, self.cursor);
-        self.has_new_tempo |= self.clocks.tempo() != tempo;
-    }
-
-    /// Acts on an event at the next sample.
-    pub fn handle(&mut self, mut event: Event) {
-        self.voices_told = None;
-        if let Event::NoteOn(note) = &mut event {
-            if self.ledger.is_full() {
-                self.ended_notes(drop);
-                self.voices_told = None;
-            }
-            self.ledger.enter(note);
-            self.finish_sound_off();
-            self.follow_tuning_master();
-        }
-        if self.layers[0].voices.is_empty() || self.cursor == 0 {
-            self.update_switches();
-        }
-        if self.is_idle() && !Arc::ptr_eq(&self.content, &self.layers[0].content) {
-            self.update_topology();
-        }
-        if let Event::Modulation { target, .. } = event {
-            self.topology_in_doubt |= self.matrix.host(target, self.controls.now());
-        }
-        let was_mpe = self.keyboard.channels.is_mpe();
-        if self.on_stage(|keyboard, stage| keyboard.handle(event, stage)) && !self.is_idle() {
-            self.sound_off.begin();
-        }
-        if self.keyboard.channels.is_mpe() != was_mpe {
-            self.controls.set(Master::Mpe.into(), f32::from(!was_mpe));
-        }
-    }
-
-    /// Acts on a system-exclusive message at the next sample.
-    pub fn sysex(&mut self, message: &[u8]) {
-        self.keyboard.sysex(message, &mut self.layers[0].voices);
-    }
-
-    fn on_stage<T>(&mut self, play: impl FnOnce(&mut Keyboard, &mut Stage) -> T) -> T {
-        let Layer { voices, content, .. } = &mut self.layers[0];
-        voices.seek(self.cursor);
-        let samples = self.blocks * BLOCK as u64 + self.cursor as u64;
-        let seconds = samples as f64 / f64::from(self.machine.rate);
-        play(
-            &mut self.keyboard,
-            &mut Stage { voices, patch: self.controls.target(), content, seconds },
-        )
-    }
-
-    fn follow_tuning_master(&mut self) {
-        if self.keyboard.retuning.poll(self.controls.target().is_on(Master::MtsEsp)) {
-            self.keyboard.retune(&mut self.layers[0].voices);
-        }
-    }
-
-    /// Plays the rest of an "all sound off" ahead of time, so that a new note finds all afresh.
-    fn finish_sound_off(&mut self) {
-        if !self.sound_off.is_fading() {
-            return;
-        }
-        let now = (self.clocks.clone(), self.input, self.cursor, self.blocks);
-        while self.sound_off.is_fading() {
-            let mut buffers = [[0.0; BLOCK]; 2];
-            let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[self.cursor..]);
-            self.process([left, right], &[]);
-            self.sound_off.keep([left, right]);
-        }
-        self.sound_off.play_kept();
-        (self.clocks, self.input, self.cursor, self.blocks) = now;
-    }
-
     /// Fills both channels. `input` is the side-chain; where it is too short it counts as silent.
     pub fn process(&mut self, [left, right]: [&mut [f32]; 2], input: &[f32]) {
         let (len, mut done) = (left.len().min(right.len()), 0);
         while done < len {
-            let span = self.cursor..BLOCK.min(self.cursor + len - done);
-            let range = done..done + span.len();
-            if self.cursor == 0 {
-                self.begin_block();
-            }
-            for (kept, sample) in
-                self.input[1][span.clone()].iter_mut().zip(input.get(done..).unwrap_or_default())
-            {
-                *kept = if sample.is_finite() { sample.clamp(-2.0, 2.0) } else { 0.0 };
-            }
-            if self.is_idle() {
-                left[range.clone()].fill(0.0);
-                right[range.clone()].fill(0.0);
-            } else {
-                self.play(span.start, [&mut left[range.clone()], &mut right[range.clone()]]);
-            }
-            (self.cursor, done) = (span.end, range.end);
-            if self.cursor == BLOCK {
-                self.end_block();
-            }
+            let wait = self.arpeggiate().min((BLOCK - self.cursor) as u64);
+            let range = done..len.min(done + wait as usize);
+            let input = input.get(done..).unwrap_or_default();
+            self.render([&mut left[range.clone()], &mut right[range.clone()]], input);
+            done = range.end;
+        }
+    }
+
+    /// Plays samples that lie within one block.
+    fn render(&mut self, [left, right]: [&mut [f32]; 2], input: &[f32]) {
+        let span = self.cursor..self.cursor + left.len();
+        if self.cursor == 0 {
+            self.begin_block();
+        }
+        for (kept, sample) in self.input[1][span.clone()].iter_mut().zip(input) {
+            *kept = if sample.is_finite() { sample.clamp(-2.0, 2.0) } else { 0.0 };
+        }
+        if self.is_silent() {
+            left.fill(0.0);
+            right.fill(0.0);
+        } else {
+            self.play(span.start, [left, right]);
+        }
+        self.cursor = span.end;
+        if self.cursor == BLOCK {
+            self.end_block();
         }
     }
 
@@ -318,41 +234,27 @@ impl Engine {
         self.process([&mut left[..last as usize], right], &[]);
     }
 
-    /// Whether all sound has died away.
+    /// Whether all sound has died away, and none is to come.
     pub fn is_idle(&self) -> bool {
+        self.is_silent() && self.arpeggiator.is_idle()
+    }
+
+    /// Whether the notes have ended, and an effect holds their sound for good.
+    pub fn is_frozen(&self) -> bool {
+        self.bus.is_frozen()
+    }
+
+    fn is_silent(&self) -> bool {
         self.bus.is_asleep()
             && self.layers.iter().all(Layer::is_silent)
             && self.sound_off.is_silent()
-    }
-
-    /// Samples from the last note-off to silence.
-    pub fn tail(&self) -> u32 {
-        let context = effect::Context {
-            patch: self.controls.target(),
-            content: &self.content,
-            clocks: &self.clocks,
-            machine: self.machine,
-        };
-        tail_in(&context, self.matrix.host_moves(Env::Release.of(0)))
-    }
-
-    /// Hands over each note that has ended since the last call. In mono a key that is down has
-    /// not, as the voice may return to it.
-    pub fn ended_notes(&mut self, tell: impl FnMut(Note)) {
-        let voices = &self.layers[0].voices;
-        let count = voices.slots().len();
-        if self.voices_told.replace(count) != Some(count) {
-            let mono = self.patch().choice::<VoiceMode>(Master::VoiceMode) != VoiceMode::Poly;
-            let waiting = self.keyboard.held.iter().filter(|note| mono && !note.is_switch);
-            self.ledger.close(voices.iter().map(|voice| &voice.note).chain(waiting), tell);
-        }
     }
 
     /// Takes over changed switches. In silence the continuous controls jump too.
     fn update_switches(&mut self) {
         let at_once = self.layers[0].voices.is_empty() && self.bus.is_asleep();
         if self.controls.take_changes(&mut self.matrix, at_once) {
-            self.on_stage(Keyboard::follow);
+            self.on_stage(|_, _, keyboard, stage| keyboard.follow(stage));
             self.topology_in_doubt = true;
         }
     }
@@ -393,7 +295,7 @@ impl Engine {
             &self.input[0],
             self.machine,
         );
-        if !self.is_idle() {
+        if !self.is_silent() {
             self.layers.iter_mut().for_each(|layer| layer.begin_block(&self.input[0]));
         }
     }
@@ -431,6 +333,7 @@ impl Engine {
                 content: &self.content,
                 clocks: &self.clocks,
                 machine: self.machine,
+                input: &self.input[0],
             });
         }
         self.bus.process(start, frames);

@@ -8,11 +8,7 @@ use super::voice::{Pool, Voice};
 use crate::content::{Content, Trigger};
 use crate::generator::Material;
 use crate::patch::{Master, Patch, Src, VoiceMode};
-use crate::performance::{Channels, Event, Expressions, Hits, Note, Selector};
-
-/// A note-off this soon after a key was struck again belongs to the stroke before. It is a tick
-/// at the coarsest resolution, and less than a finger needs.
-const OVERLAP_SECONDS: f64 = 0.03;
+use crate::performance::{Channels, Event, Expressions, Hits, Note};
 
 pub fn voice_limit(patch: &Patch) -> usize {
     if patch.choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly {
@@ -77,7 +73,7 @@ impl Keyboard {
         match event {
             Event::NoteOn(note) => self.press(Note { seconds: stage.seconds, ..note }, stage),
             Event::NoteOff(notes, speed) => {
-                let spared = self.overlapping(notes, stage.seconds);
+                let spared = notes.spares(self.held.iter(), stage.seconds);
                 self.lift(
                     |_, note| notes.matches(note) && Some(note.serial) != spared,
                     speed,
@@ -152,7 +148,7 @@ impl Keyboard {
         voices.iter_mut().for_each(|voice| voice.retune(pitch(voice.note)));
     }
 
-    fn pitch(&self, note: &Note, stage: &Stage) -> Option<f32> {
+    pub fn pitch(&self, note: &Note, stage: &Stage) -> Option<f32> {
         let retuned = self.retuning.pitch(note.channel, note.key);
         retuned.or_else(|| key_pitch(note.key, stage.patch, stage.content))
     }
@@ -189,9 +185,16 @@ impl Keyboard {
         })
     }
 
-    fn press(&mut self, mut note: Note, stage: &mut Stage) {
+    /// Whether a key is tuned and is no switch.
+    pub fn is_playable(&self, note: &Note, stage: &Stage) -> bool {
+        !self.is_key_switch(note, stage)
+            && !self.retuning.filters(note)
+            && self.pitch(note, stage).is_some()
+    }
+
+    pub fn press(&mut self, mut note: Note, stage: &mut Stage) {
         note.is_switch = self.is_key_switch(&note, stage);
-        if !note.is_switch && (self.retuning.filters(&note) || self.pitch(&note, stage).is_none()) {
+        if !note.is_switch && !self.is_playable(&note, stage) {
             return;
         }
         if self.held.is_full() {
@@ -242,18 +245,12 @@ impl Keyboard {
         }
     }
 
-    /// The stroke that a note-off does not mean, as sequencers let a note overlap the next on
-    /// its key. Any other note-off ends all strokes, so that none is ever left stuck.
-    fn overlapping(&self, notes: Selector, now: f64) -> Option<u64> {
-        let mut strokes =
-            self.held.iter().rev().filter(|note| notes.key.is_some() && notes.matches(note));
-        let (newer, older) = (strokes.next()?, strokes.next()?);
-        let overlap = now - newer.seconds;
-        (overlap <= OVERLAP_SECONDS && OVERLAP_SECONDS < newer.seconds - older.seconds)
-            .then_some(newer.serial)
-    }
-
-    fn lift(&mut self, picks: impl Fn(&Channels, &Note) -> bool, speed: f32, stage: &mut Stage) {
+    pub fn lift(
+        &mut self,
+        picks: impl Fn(&Channels, &Note) -> bool,
+        speed: f32,
+        stage: &mut Stage,
+    ) {
         self.held.retain(|note| !picks(&self.channels, note));
         let sounding_key_lifted = (stage.voices.newest())
             .is_some_and(|voice| voice.key_down && picks(&self.channels, &voice.note));
@@ -291,7 +288,10 @@ impl Keyboard {
                 down && self.channels.reaches(pedal, voice.note.channel)
             };
             let caught = voice.caught && (0..16).zip(&self.sostenuto).any(holds);
-            !voice.key_down && !caught && !self.channels.sustains(voice.note.channel)
+            // The pedals hold the arpeggiator's keys, not its notes.
+            let is_pedalled =
+                voice.note.arpeggio == 0 && (caught || self.channels.sustains(voice.note.channel));
+            !voice.key_down && !is_pedalled
         });
         (0..Src::COPIES).for_each(|source| self.start_release_samples(source, stage));
     }

@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::Engine;
 use super::modulation::Signals;
+use crate::effect::{EFFECTS, Reading};
 use crate::generator::Playhead;
 use crate::patch::{Env, Lfo, Macro, Modulator, Patch, Tremolo};
 
@@ -42,6 +43,10 @@ pub struct Snapshot {
     pub seconds: f64,
     /// The tremolo's cycles gone by.
     pub tremolo: f64,
+    /// What each effect shows, in the default order.
+    pub effects: [Reading; EFFECTS.len()],
+    /// The arpeggiator's step in its pattern, and the notes that it has played of its chord.
+    pub arpeggiator: Option<(usize, i64)>,
     /// The rest is of the newest voice.
     pub hz: f32,
     pub cutoffs_hz: [f32; 2],
@@ -56,7 +61,11 @@ impl Engine {
         let sounding = || layer.voices.iter().rev().filter(|voice| !voice.is_leaving());
         (snapshot.rate, snapshot.idle, snapshot.voices) =
             (self.machine.rate, self.is_idle(), sounding().count());
-        snapshot.held_keys = self.keyboard.keys_down();
+        let arpeggiated = self.arpeggiator.keys().fold(0, |keys, note| keys | 1 << note.key);
+        snapshot.held_keys = self.keyboard.keys_down() | arpeggiated;
+        snapshot.effects =
+            if self.bus.is_asleep() { Default::default() } else { self.bus.rack.readings() };
+        snapshot.arpeggiator = self.arpeggiator.position(&self.content.pattern);
         snapshot.retuned =
             std::array::from_fn(|step| self.keyboard.retuning.given(0, 60 + step as u8));
         for (index, playheads) in snapshot.playheads.iter_mut().enumerate() {

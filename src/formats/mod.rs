@@ -9,6 +9,7 @@ pub mod file;
 mod frame_size;
 pub mod frames;
 pub mod midi;
+pub mod pattern;
 pub mod picture;
 pub mod points;
 pub mod preset;

@@ -42,7 +42,7 @@ pub struct Document {
     pub description: String,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub macros: Vec<String>,
-    /// Those left out have their default. The points of drawn LFOs stand here too.
+    /// Those left out have their default. So do drawn LFOs, the rack's order and the pattern.
     pub params: BTreeMap<String, serde_json::Value>,
     #[serde(skip_serializing_if = "is_default")]
     pub a: Source,

@@ -1,5 +1,6 @@
 //! How parameters are declared and read, and those that belong to no generator or effect.
 
+mod arpeggiator;
 pub mod card;
 pub mod choice;
 pub mod choices;
@@ -12,6 +13,7 @@ pub mod spec;
 mod text;
 mod values;
 
+pub use arpeggiator::{Arp, ArpMode};
 pub use choice::Choice;
 pub use master::{Env, Filter, Master, Mixer, Sub};
 pub use modulation::{Follower, Lfo, Macro, Slot};
@@ -20,4 +22,4 @@ pub use source::{SOURCES, Src};
 pub use text::closest;
 pub use values::{Copies, Id, Patch, Setting, VoicePatch};
 
-declare::place!(0; Master, Src, Mixer, Sub, Filter, Env, Lfo, Macro, Follower, Slot);
+declare::place!(0; Master, Src, Mixer, Sub, Filter, Env, Lfo, Macro, Follower, Slot, Arp);

@@ -16,6 +16,7 @@ pub enum Modulator {
     Key,
     Random,
     Alternate,
+    Arp,
     Wheel,
     Pressure,
     Timbre,
@@ -30,11 +31,11 @@ use Modulator::*;
 
 /// The start of a slot's list. Hosts know the places in it, so it only grows at its end.
 #[rustfmt::skip]
-const NAMED: [Modulator; 35] = [
+const NAMED: [Modulator; 36] = [
     Off, Envelope(0), Envelope(1), Envelope(2), Lfo(0), Lfo(1), Lfo(2), Velocity, Key, Wheel,
     Pressure, Timbre, Random, Macro(0), Macro(1), Macro(2), Macro(3), Hue, Saturation, Lightness,
     Envelope(3), Envelope(4), Envelope(5), Lfo(3), Lfo(4), Lfo(5), Lfo(6), Lfo(7),
-    Macro(4), Macro(5), Macro(6), Macro(7), ReleaseVelocity, Alternate, Input,
+    Macro(4), Macro(5), Macro(6), Macro(7), ReleaseVelocity, Alternate, Input, Arp,
 ];
 
 pub static CHOICES: LazyLock<Arc<[Alternative]>> = LazyLock::new(|| {
@@ -83,14 +84,15 @@ impl Modulator {
             Key => 25,
             Random => 26,
             Alternate => 27,
-            Wheel => 28,
-            Pressure => 29,
-            Timbre => 30,
-            Input => 31,
-            Hue => 32,
-            Saturation => 33,
-            Lightness => 34,
-            Controller(number) => 35 + number,
+            Arp => 28,
+            Wheel => 29,
+            Pressure => 30,
+            Timbre => 31,
+            Input => 32,
+            Hue => 33,
+            Saturation => 34,
+            Lightness => 35,
+            Controller(number) => 36 + number,
         }) as usize
     }
 
@@ -128,6 +130,7 @@ impl Modulator {
             Key => "Zero at middle C, and full five octaves away.",
             Random => "A new random value for each note.",
             Alternate => "Full to one side for one note, and to the other for the next.",
+            Arp => "The lane of the arpeggiator's step that plays the note.",
             Wheel => "The modulation wheel, CC 1.",
             Pressure => "Channel or polyphonic aftertouch.",
             Timbre => "CC 74, which is the slide of an MPE controller.",

@@ -19,8 +19,8 @@ pub use crate::generator::parameters::*;
 pub use crate::parameter::choices::*;
 pub use crate::parameter::spec::{Kind, Spec};
 pub use crate::parameter::{
-    Choice, Env, Filter, Follower, Id, Lfo, Macro, Master, Mixer, Modulator, Patch, Slot, Src, Sub,
-    closest,
+    Arp, ArpMode, Choice, Env, Filter, Follower, Id, Lfo, Macro, Master, Mixer, Modulator, Patch,
+    Slot, Src, Sub, closest,
 };
 use crate::{effect, generator, parameter};
 
@@ -53,7 +53,10 @@ impl Id {
     /// Whether each voice reads it for itself, so that it can differ between notes.
     pub fn is_per_voice(self) -> bool {
         let is_output = [Master::Gain, Master::Pan].map(Self::from).contains(&self);
-        self.0 < generator::END && !is_output && Follower::find(self).is_none()
+        self.0 < generator::END
+            && !is_output
+            && Follower::find(self).is_none()
+            && Arp::find(self).is_none()
     }
 
     #[inline(always)]

@@ -256,7 +256,9 @@ impl Channels {
             _ => controllers[usize::from(number & 127)] = Some(value),
         }
         self.revision = self.revision.wrapping_add(1);
-        let state = self.touch(channel);
+        // Sequencers lift the pedals of all channels as they stop, which says nothing of who plays.
+        self.latest = if matches!(number, 64 | 66) { self.latest } else { channel };
+        let state = &mut self.channels[usize::from(channel & 15)];
         match number {
             1 => state.expressions[Expression::Wheel] = value,
             // General MIDI's curve: 40 log10(value) dB.

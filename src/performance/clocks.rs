@@ -12,15 +12,30 @@ pub struct Transport {
     pub tempo: f64,
     /// The song position in quarter notes and in seconds, while the song plays.
     pub position: Option<(f64, f64)>,
+    /// The start and the end of its loop in quarter notes, while that is on.
+    pub cycle: Option<[f64; 2]>,
 }
 
 impl Default for Transport {
     fn default() -> Self {
-        Self { tempo: 120.0, position: None }
+        Self { tempo: 120.0, position: None, cycle: None }
     }
 }
 
 impl Transport {
+    /// The same with every number in range.
+    pub fn sanitised(self) -> Self {
+        Self {
+            tempo: if self.tempo.is_finite() { self.tempo.clamp(1.0, 1000.0) } else { 120.0 },
+            position: self
+                .position
+                .filter(|(beats, seconds)| beats.abs() < 1e9 && seconds.abs() < 1e9),
+            cycle: self
+                .cycle
+                .filter(|[start, end]| start.abs() < 1e9 && (1e-3..1e9).contains(&(end - start))),
+        }
+    }
+
     /// From whatever a host knows. The position counts only while the song plays.
     pub fn of_host(
         tempo: Option<f64>,
@@ -33,7 +48,7 @@ impl Transport {
         let position = beats
             .or(seconds.map(|seconds| seconds * tempo / 60.0))
             .zip(seconds.or(beats.map(|beats| beats * 60.0 / tempo)));
-        Self { tempo, position: position.filter(|_| playing) }
+        Self { tempo, position: position.filter(|_| playing), cycle: None }
     }
 }
 
@@ -69,11 +84,7 @@ impl Clocks {
 
     /// `cursor` samples of the present block have been played.
     pub fn set_transport(&mut self, transport: Transport, machine: Machine, cursor: usize) {
-        let tempo =
-            if transport.tempo.is_finite() { transport.tempo.clamp(1.0, 1000.0) } else { 120.0 };
-        let position =
-            transport.position.filter(|(beats, seconds)| beats.abs() < 1e9 && seconds.abs() < 1e9);
-        self.transport = Transport { tempo, position };
+        self.transport = transport.sanitised();
         self.move_song(((BLOCK - cursor) % BLOCK) as f64 / f64::from(machine.rate));
     }
 

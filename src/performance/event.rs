@@ -19,11 +19,20 @@ pub struct Note {
     pub seconds: f64,
     /// Whether it only selects an instrument's zones.
     pub is_switch: bool,
+    /// Counts the arpeggiator's notes from one. Such a note has the id and the serial number of the
+    /// held key that it stands for, which lies `shift` keys lower.
+    pub arpeggio: u64,
+    pub shift: i8,
+    /// The lane of the arpeggiator's step, from 0 to 1.
+    pub lane: f32,
 }
 
 impl Note {
     /// The id of notes that no host has sent, such as those of the on-screen keyboard.
     pub const OWN_ID: i32 = i32::MIN;
+    /// A note-off this soon after a key was struck again belongs to the stroke before. It is a tick
+    /// at the coarsest resolution, and less than a finger needs.
+    const OVERLAP_SECONDS: f64 = 0.03;
     /// The release velocity of a keyboard that senses none.
     pub const USUAL_RELEASE: f32 = 64.0 / 127.0;
 }
@@ -41,7 +50,20 @@ impl Selector {
         // Some hosts give every note the same id, and some give one only when a note ends.
         self.id.is_none_or(|wanted| note.id.map_or(self.key.is_some(), |id| id == wanted))
             && self.channel.is_none_or(|channel| channel == note.channel)
-            && self.key.is_none_or(|key| key == note.key)
+            && self.key.is_none_or(|key| key == note.key.wrapping_sub(note.shift as u8))
+    }
+
+    /// The serial number of the stroke among the `held` that a note-off does not mean, as sequencers
+    /// let a note overlap the next on its key. Any other ends all strokes, so that none is left stuck.
+    pub fn spares<'a>(
+        &self,
+        held: impl DoubleEndedIterator<Item = &'a Note>,
+        now: f64,
+    ) -> Option<u64> {
+        let mut strokes = held.rev().filter(|note| self.key.is_some() && self.matches(note));
+        let (newer, older) = (strokes.next()?, strokes.next()?);
+        let (overlap, most) = (now - newer.seconds, Note::OVERLAP_SECONDS);
+        (overlap <= most && most < newer.seconds - older.seconds).then_some(newer.serial)
     }
 }
 

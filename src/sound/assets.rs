@@ -6,10 +6,13 @@ use std::sync::Arc;
 use anyhow::Result;
 use realfft::num_complex::Complex32;
 
+use super::rack_order::RackOrder;
 use super::samples::SampleFile;
 use super::tables::{Drawing, UserTable};
 use super::zones::Zones;
-use crate::content::{Content, KeyMap, Picture, RecordedImpulse, Registers, SourceContent};
+use crate::content::{
+    Content, KeyMap, Pattern, Picture, RecordedImpulse, Registers, SourceContent,
+};
 use crate::dsp::drawing::Point;
 use crate::dsp::modal::{Mode, Resonances};
 use crate::formats::anamark;
@@ -88,6 +91,8 @@ pub struct Assets {
     pub colours: Option<Arc<Colours>>,
     /// `None` is the initial drawing.
     pub lfos: [Option<Arc<[Point]>>; Lfo::COPIES],
+    pub rack_order: RackOrder,
+    pub pattern: Pattern,
 }
 
 impl Assets {
@@ -121,6 +126,8 @@ impl Assets {
         Content {
             sources: self.sources.each_ref().map(source),
             lfos: self.lfos.clone(),
+            rack: self.rack_order.places(),
+            pattern: self.pattern,
             tuning: self.tuning.keys.as_deref().copied(),
             learnt_body: Registers(self.body.iter().map(register).collect()),
             impulse: None,

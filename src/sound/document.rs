@@ -11,11 +11,11 @@ use super::zones::{Instrument, ZoneFile, Zones};
 use super::{Assets, Drawing, Info, Sound, UserTable, load};
 use crate::content::{Registers, ZoneMap};
 use crate::dsp::modal::MAX_MODES;
+use crate::formats::audio;
 use crate::formats::frames::Frames;
 use crate::formats::preset::{self, Blob, Document, Register};
 use crate::formats::progress::Progress;
 use crate::formats::wavetable::Import;
-use crate::formats::{audio, points};
 use crate::patch::{Id, Kind, Patch};
 use crate::wavetable::drawn::Drawn;
 
@@ -38,9 +38,6 @@ impl Sound {
         let [a, b] = assets.sources.each_ref().map(|source| store_source(source, &mut embedder));
         let Info { name, category, description, macros } = assets.info.clone();
         let named = macros.iter().rposition(|name| !name.is_empty());
-        let drawings = assets.lfos.iter().enumerate().filter_map(|(lfo, points)| {
-            Some((super::points_id(lfo), points::to_text(points.as_ref()?).into()))
-        });
         Document {
             format_version: preset::VERSION,
             name,
@@ -49,7 +46,7 @@ impl Sound {
             macros: macros[..named.map_or(0, |last| (last + 1).max(4))].into(),
             params: changed
                 .map(|id| (id.spec().id.clone(), stored_value(id, self.patch.position(id))))
-                .chain(drawings)
+                .chain(assets.settings().map(|(id, text)| (id, text.into())))
                 .collect(),
             a,
             b,
@@ -82,11 +79,10 @@ impl Sound {
             colour,
             ..
         } = document;
-        let (mut patch, mut lfos) = (Patch::default(), Assets::default().lfos);
+        let (mut patch, mut settings) = (Patch::default(), Assets::default());
         for (id, value) in params {
             let text = value.as_str().map_or_else(|| value.to_string(), String::from);
-            if let Some((lfo, points)) = super::lfo_points(&id, &text)? {
-                lfos[lfo] = Some(points);
+            if settings.set(&id, &text)? {
                 continue;
             }
             let id = super::parameter(&id)?;
@@ -124,7 +120,7 @@ impl Sound {
             body,
             impulse: impulse.transpose().context("its impulse response")?,
             colours: colour.map(Arc::new),
-            lfos,
+            ..settings
         };
         Ok(Self { patch, assets })
     }

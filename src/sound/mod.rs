@@ -11,14 +11,15 @@ pub mod library;
 mod load;
 mod mapping;
 mod names;
+mod rack_order;
 pub mod randomise;
 mod relink;
 mod samples;
+mod settings;
 mod tables;
 mod zones;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 
@@ -28,11 +29,9 @@ pub use load::{Change, Destination, Request, change};
 pub use tables::{Drawing, UserTable};
 pub use zones::{Area, Zones};
 
-use crate::dsp::drawing::Point;
 use crate::formats::preset::{self, Document};
 use crate::formats::progress::Progress;
-use crate::formats::{file, points, text};
-use crate::patch::Lfo;
+use crate::formats::{file, text};
 use crate::patch::{
     GeneratorKind, Granular, Id, Master, Modulator, Osc, Patch, Reverb, Src, Strings, closest,
 };
@@ -55,19 +54,6 @@ pub(crate) fn parameter(id: &str) -> Result<Id> {
             anyhow!("there is no parameter `{}`; `sequency params` lists them", id.escape_debug())
         }
     })
-}
-
-/// The id under which an LFO's drawing is set and stored.
-fn points_id(lfo: usize) -> String {
-    format!("lfo{}_points", lfo + 1)
-}
-
-/// The LFO whose drawing has this id, and the points in `text`.
-fn lfo_points(id: &str, text: &str) -> Result<Option<(usize, Arc<[Point]>)>> {
-    let lfo =
-        (0..Lfo::COPIES).filter(|_| id.ends_with("_points")).find(|&lfo| points_id(lfo) == id);
-    let read = |lfo| Ok((lfo, points::parse(text).with_context(|| format!("`{id}`"))?.into()));
-    lfo.map(read).transpose()
 }
 
 /// The source that `a` or `b` names.
@@ -108,7 +94,7 @@ impl Sound {
         file::write(path.as_ref(), document.to_json().as_bytes())
     }
 
-    /// Sets a parameter or a drawing from text, as `sequency render --set` does.
+    /// Sets a parameter, a drawing, the rack's order or the pattern from text, as `sequency render --set` does.
     pub fn set(&mut self, id: &str, value: &str) -> Result<()> {
         let drawing = id
             .split_once('_')
@@ -121,9 +107,7 @@ impl Sound {
             })?;
             self.assets.sources[source].drawings[drawn as usize] =
                 Some(Drawing::new(drawn, values).with_context(|| format!("`{id}`"))?);
-        } else if let Some((lfo, points)) = lfo_points(id, value)? {
-            self.assets.lfos[lfo] = Some(points);
-        } else {
+        } else if !self.assets.set(id, value)? {
             let id = parameter(id)?;
             self.patch.set(id, id.spec().parse(value)?);
         }

@@ -1,6 +1,7 @@
 -- Makes the project "song" in the folder arg[1], or opens it if arg[2] is "open", and prints every
 -- parameter that Ardour lists. Each later argument is NAME=POSITION, or NAME=FROM>TO for automation
--- that moves after one second.
+-- that moves after one second. With "loop" it opens the project, plays its first two seconds round
+-- and round, and prints the samples at which notes start.
 local folder, rate = arg[1], 48000
 assert(AudioEngine:set_backend("None (Dummy)", "", ""))
 
@@ -49,7 +50,20 @@ local function make()
   end)
 end
 
-if arg[2] == "open" then assert(load_session(folder, "song")) else make() end
+local function loop()
+  local recorder = ARDOUR.LuaAPI.new_luaproc(Session, "Onsets")
+  assert(Session:route_by_name("Synth"):add_processor_by_index(recorder, 2, nil, true) == 0)
+  recorder:activate()
+  Session:request_play_loop(true, false)
+  sleep(7)
+  local onsets = recorder:to_insert():plugin(0):to_luaproc():shmem():to_int(0):array()
+  for index = 1, 48 do print("parameter=onset " .. index .. "=" .. onsets[index]) end
+  Session:request_stop(false, false, ARDOUR.TransportRequestSource.TRS_UI)
+  sleep(1)
+end
+
+if arg[2] == "make" then make() else assert(load_session(folder, "song")) end
+if arg[2] == "loop" then loop() end
 -- Values reach the plugin in the engine's next blocks.
 sleep(1)
 local insert = Session:route_by_name("Synth"):the_instrument()

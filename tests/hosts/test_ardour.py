@@ -27,7 +27,8 @@ class Ardour:
             self.environment.pop(variable, None)
         scripts = home / ".config" / self.name / "scripts"
         scripts.mkdir(parents=True)
-        shutil.copy(HERE / "ardour_notes.lua", scripts)
+        for script in ("ardour_notes.lua", "ardour_onsets.lua"):
+            shutil.copy(HERE / script, scripts)
         bundle = shutil.copytree(VST3, home / ".vst3" / "Sequency.vst3")
         self.run(library / "ardour-vst3-scanner", bundle)
 
@@ -49,10 +50,13 @@ class Ardour:
         change(tree)
         tree.write(self.folder / "song.ardour")
 
-    def bounce(self):
-        span = {"id": "99999", "name": "session", "start": "0", "end": str(2 * RATE)}
-        span |= {"flags": "IsSessionRange", "locked": "0"}
+    def mark_two_seconds(self, flags):
+        span = {"id": "99999", "name": "span", "start": "0", "end": str(2 * RATE)}
+        span |= {"flags": flags, "locked": "0"}
         self.edit(lambda tree: ElementTree.SubElement(tree.find("Locations"), "Location", span))
+
+    def bounce(self):
+        self.mark_two_seconds("IsSessionRange")
         output = self.home / "bounce.wav"
         self.run(f"{self.name}-export", "-b", "float", "-o", output, self.folder, "song")
         return read_wav(output)[:, : 2 * RATE]
@@ -100,3 +104,11 @@ def test_a_released_state_with_embedded_files_opens_saves_and_bounces_whole(ardo
     song = write_song(tmp_path / "song.mid", NOTES)
     expected = render(tmp_path, song, "--preset", FIXTURES / "format-1.sequency")
     assert level_db(ardour.bounce(), 0, 1.9) == pytest.approx(level_db(expected, 0, 1.9), abs=0.1)
+
+
+def test_a_latched_arpeggio_keeps_to_the_grid_of_a_looping_transport(ardour):
+    ardour.project("make", "Arp On=1", "Arp Latch=1", "Amp Release=0", "Amp Attack=0")
+    ardour.mark_two_seconds("IsAutoLoop")
+    played = ardour.project("loop")
+    # A sixteenth is 6000 samples, so these are three passes.
+    assert set(np.diff([played[f"onset {index}"] for index in range(1, 49)])) == {6000}

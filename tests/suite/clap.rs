@@ -311,28 +311,8 @@ fn the_side_chain_is_heard_and_a_nan_in_it_or_in_a_note_does_no_lasting_harm() {
 
 #[test]
 fn synced_rates_follow_the_hosts_tempo_and_position() {
-    use clack_host::events::EventFlags;
-    use clack_host::utils::{BeatTime, SecondsTime};
     let mut host = host("tremolo_depth=100 tremolo_shape=saw tremolo_sync=1/4");
-    let (beats, seconds) = (BeatTime::from_float, SecondsTime::from_float);
-    host.audio().transport = Some(TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
-        flags: TransportFlags::HAS_TEMPO
-            | TransportFlags::HAS_BEATS_TIMELINE
-            | TransportFlags::IS_PLAYING,
-        song_pos_beats: beats(8.25),
-        song_pos_seconds: seconds(0.0),
-        tempo: 150.0,
-        tempo_inc: 0.0,
-        loop_start_beats: beats(0.0),
-        loop_end_beats: beats(0.0),
-        loop_start_seconds: seconds(0.0),
-        loop_end_seconds: seconds(0.0),
-        bar_start: beats(8.0),
-        bar_number: 2,
-        time_signature_numerator: 4,
-        time_signature_denominator: 4,
-    });
+    host.audio().transport = playing(150.0, 8.25);
     // A tenth of a second is a quarter of a beat.
     assert_near(
         peak(host.run(&[note(105, 1).as_ref()], 8192).part(0.099, 0.101)) / FULL,

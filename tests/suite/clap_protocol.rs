@@ -41,7 +41,14 @@ fn a_note_on_with_no_velocity_is_a_note() {
 
 #[test]
 fn every_note_ends_exactly_once_and_only_when_it_cannot_sound_again() {
-    for settings in ["", "polyphony=2", "voice_mode=mono", "voice_mode=legato"] {
+    for settings in [
+        "",
+        "polyphony=2",
+        "voice_mode=mono",
+        "voice_mode=legato",
+        "arp_on=on arp_rate=1/64 arp_octaves=2",
+        "arp_on=on arp_latch=on voice_mode=legato",
+    ] {
         let (mut host, mut dice) = (host(&format!("{settings} amp_release=20")), Dice::new(3));
         let (mut held, mut ends) = (Vec::new(), Vec::new());
         for id in 0..300 {

@@ -63,8 +63,13 @@ pub fn states() -> Vec<Vec<u8>> {
     let regions = "<global> ampeg_release=0.3 cutoff=900 cutoff_cc1=3000 <region> sample=*saw hikey=30 sw_last=40
         <group> group=1 off_by=1 pan_oncc1=50 <region> sample=*noise trigger=release <region> sample=*sine loop_type=backward";
     let instrument = loaded(sound("voice_mode=legato"), "a", regions);
+    let arpeggio = sound(
+        "arp_on=on arp_rate=1/64 arp_mode=chord arp_octaves=3 arp_gate=200 arp_pattern=100,50:7::1,90::::4:50:100 \
+         fx_order=reverb,delay,compressor reverb_on=on reverb_type=algorithmic distortion_on=on compressor_on=on",
+    );
     std::iter::repeat_n(full, 20)
         .chain(std::iter::repeat_n(instrument, 10))
+        .chain(std::iter::repeat_n(arpeggio, 20))
         .chain(factory)
         .map(|sound| state_of(&preset_text(&sound)))
         .collect()
@@ -133,6 +138,11 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
         }
         let (len, storm) = (random_len(&mut dice), is_storm(played));
         events.clear();
+        // The song starts, stops, jumps and changes its tempo.
+        if dice.below(10) == 0 {
+            let song = playing(20.0 + 400.0 * dice.unit(), 100.0 * dice.unit() - 4.0);
+            host.audio().transport = song.filter(|_| dice.below(3) > 0);
+        }
         if storm || dice.below(8) == 0 {
             random_events(&mut dice, if storm { &parameters } else { &macros }, len, &mut events);
         }

@@ -5,6 +5,7 @@
 mod support;
 
 mod allocator;
+mod arpeggiator;
 mod audio_files;
 mod bus;
 mod clap;

@@ -124,6 +124,15 @@ fn the_effects_move_without_clicks() {
         ("flanger_on=on flanger_feedback=30", &["flanger_"]),
         ("delay_on=on delay_sync=off delay_time=90 delay_mix=50", &["delay_"]),
         ("reverb_on=on reverb_mix=50", &["reverb_"]),
+        ("reverb_on=on reverb_mix=50 reverb_type=algorithmic", &["reverb_"]),
+        ("flanger_on=on flanger_mode=chorus", &["flanger_ensemble"]),
+        (
+            "delay_on=on delay_sync=off delay_time=90 delay_change=fade",
+            &["delay_time", "delay_sync"],
+        ),
+        ("distortion_on=on", &["distortion_"]),
+        ("phaser_on=on", &["phaser_"]),
+        ("compressor_on=on compressor_mode=multiband", &["compressor_"]),
         ("limiter_on=on limiter_ceiling=-20", &["limiter_"]),
     ]);
 }

@@ -1,21 +1,17 @@
-//! What the effects do, drawn from their settings.
+//! What the tremolo, the phaser, the flanger and the delay do, drawn from their settings.
 
 use std::f32::consts::TAU;
 
-use egui::{Align2, Color32, Rect};
+use egui::{Align2, Rect};
 use realfft::num_complex::Complex32;
 
 use super::{frequency, modulators};
-use crate::dsp::Machine;
-use crate::dsp::convolver::Response;
 use crate::dsp::math::{gain_to_db, lerp};
-use crate::dsp::simd::Isa;
 use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::effect::reverb;
-use crate::effect::rooms::{Impulse, Space};
-use crate::patch::{Delay, Flanger, Limiter, Reverb, Tremolo, Waveform};
+use crate::effect::{Reading, phaser};
+use crate::patch::{Delay, Flanger, Tremolo, Waveform};
 
 pub fn tremolo(view: &View, rect: Rect) {
     let shape = view.patch().choice::<Waveform>(Tremolo::Shape).shape();
@@ -23,6 +19,20 @@ pub fn tremolo(view: &View, rect: Rect) {
     let cycles =
         (depth > 0.0 && view.live.snapshot.live.is_some()).then_some(view.live.snapshot.tremolo);
     modulators::wave(view, view.well(rect), shape, [0.95 * (1.0 - depth), 0.95], cycles);
+}
+
+/// The notches as they stand on the left, and faintly on the right.
+pub fn phaser(view: &mut View, rect: Rect, [left, right, _]: Reading) {
+    let inner = frequency::spectrum(view, rect);
+    for (sweep, strength) in [(right, 0.3), (left, 1.0)] {
+        view.within(view.scope, view.colour.gamma_multiply(strength), |view| {
+            frequency::response(
+                view,
+                inner,
+                phaser::response(view.heard(), sweep, view.live.rate()),
+            );
+        });
+    }
 }
 
 /// The comb at the longest delay of the sweep, and faintly at its shortest.
@@ -78,59 +88,4 @@ pub fn delay(view: &View, rect: Rect) {
     }
     view.note(inner, Align2::RIGHT_TOP, "Left");
     view.note(inner, Align2::RIGHT_BOTTOM, "Right");
-}
-
-/// The level of the impulse response itself, over 60 dB.
-pub fn reverb(view: &View, rect: Rect) {
-    const SLICES: usize = 120;
-    let rate = view.session.content.impulse.as_ref().map_or(12_000.0, |audio| audio.rate);
-    let (inner, machine) = (view.well(rect), Machine { isa: Isa::baseline(), rate });
-    let (space, content) = (reverb::space(view.heard()), &*view.session.content);
-    let key = (space, std::ptr::from_ref(content) as usize);
-    let known = view
-        .ui
-        .data(|data| data.get_temp::<((Space, usize), Vec<f32>)>(view.id("levels")))
-        .filter(|known| known.0 == key);
-    let levels = known.map_or_else(
-        || {
-            let mut impulse =
-                Impulse { space, content, side: 0, machine, scratch: &mut [0.0; 1024] };
-            let mut taps = [0.0; 128];
-            let level = |slice: usize| {
-                impulse.fill(slice * impulse.len() / SLICES, &mut taps);
-                taps.iter().map(|tap| tap * tap).sum::<f32>().sqrt()
-            };
-            (0..=SLICES).map(level).collect()
-        },
-        |known| known.1,
-    );
-    let top = levels.iter().copied().fold(1e-9, f32::max);
-    let seconds = space.len(content, machine.rate) as f32 / machine.rate;
-    let wait = 0.001 * view.heard()[Reverb::PreDelay];
-    let x = |slice: usize| (wait + seconds * slice as f32 / SLICES as f32) / (wait + seconds);
-    let points = levels.iter().enumerate().map(|(slice, level)| {
-        point(inner, x(slice), (1.0 + gain_to_db(level / top) / 60.0).max(0.0))
-    });
-    view.graph(inner, 0.0, [point(inner, x(0), 0.0)].into_iter().chain(points).collect());
-    let name = view
-        .session
-        .assets
-        .impulse
-        .as_ref()
-        .filter(|_| view.shown(Reverb::Room.into()) == "User")
-        .map_or(String::new(), |impulse| format!("{}, ", impulse.0));
-    view.note(inner, Align2::RIGHT_TOP, &format!("{name}{seconds:.1} s"));
-    view.ui.data_mut(|data| data.insert_temp(view.id("levels"), (key, levels)));
-}
-
-/// Output level against input level, from -36 to 0 dB, and the output's peak.
-pub fn limiter(view: &View, rect: Rect) {
-    let (inner, place) = (view.well(rect), |db: f32| (1.0 + db / 36.0).clamp(0.0, 1.0));
-    let ceiling = place(view.heard()[Limiter::Ceiling]);
-    view.level(inner, ceiling, theme::GRID);
-    view.plot(inner, 0.0, |x| (1.3 * x).min(ceiling));
-    let peak = place(view.live.peaks_db[0].max(view.live.peaks_db[1]));
-    if peak > 0.0 {
-        view.dot(point(inner, peak / 1.3, peak), 3.5, Color32::WHITE);
-    }
 }

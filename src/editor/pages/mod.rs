@@ -1,5 +1,6 @@
 //! The pages, and what each remembers.
 
+mod arpeggiator;
 mod circuit;
 mod colour;
 mod effects;
@@ -24,23 +25,25 @@ pub enum Page {
     Synth,
     Modulation,
     Effects,
+    Arp,
     Circuit,
     Presets,
 }
 
 impl Page {
-    pub const ALL: [Self; 5] =
-        [Self::Synth, Self::Modulation, Self::Effects, Self::Circuit, Self::Presets];
+    pub const ALL: [Self; 6] =
+        [Self::Synth, Self::Modulation, Self::Effects, Self::Arp, Self::Circuit, Self::Presets];
 
     pub fn title(self) -> &'static str {
-        ["Synth", "Modulation", "Effects", "Circuit", "Presets"][self as usize]
+        ["Synth", "Modulation", "Effects", "Arp", "Circuit", "Presets"][self as usize]
     }
 
     pub fn help(self) -> &'static str {
         match self {
             Self::Synth => "Sources, mixer, filter, amplifier and output.",
             Self::Modulation => "LFOs, envelopes, routes, colour and MIDI settings.",
-            Self::Effects => "Tremolo, bus filters, flanger, delay, reverb and limiter.",
+            Self::Effects => "The rack of effects, and the limiter.",
+            Self::Arp => "The arpeggiator and its pattern.",
             Self::Circuit => "Every signal inside a source's circuit, and the tuning.",
             Self::Presets => "Browse, search and save presets.",
         }
@@ -55,6 +58,7 @@ pub struct Chosen {
     envelope: usize,
     pub filter: usize,
     pub more: bool,
+    pub effect: Option<&'static str>,
     pub modulation: modulation::Chosen,
 }
 
@@ -94,7 +98,8 @@ impl Pages {
             Page::Modulation => {
                 modulation::show(view, rect, &mut self.chosen.modulation, &mut self.camera)
             }
-            Page::Effects => effects::show(view, rect),
+            Page::Effects => effects::show(view, rect, self.chosen.effect.get_or_insert("Reverb")),
+            Page::Arp => arpeggiator::show(view, rect),
             Page::Circuit => self.circuit.show(view, rect, &mut self.chosen.source),
             Page::Presets => self.presets.show(view, rect),
         }

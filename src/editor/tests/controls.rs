@@ -13,10 +13,11 @@ use crate::editor::{displays, window};
 use crate::patch::{Id, Lfo, Modulator, Slot};
 use crate::sound::parameter;
 
+const EFFECTS: &str = "tremolo_depth=20 lp_on=on distortion_on=on phaser_on=on flanger_on=on compressor_on=on delay_on=on reverb_on=on limiter_on=on";
 const MODES: [&str; 8] = [
     "a_on=on b_on=on a_mode=swept a_dac=fixed a_unison=2 a_shaper=fold a_warp=bend sub_level=50 filter_type=ladder filter2_type=ladder tuning=top-octave delay_sync=off",
     "a_mode=multi a_cycles=8 a_fixed=on a_table=sliders",
-    "a_mode=random filter_model=vowel filter2_model=morph",
+    "a_mode=random filter_model=vowel filter2_model=morph flanger_mode=chorus compressor_mode=multiband reverb_type=algorithmic arp_mode=counter",
     "a_mode=random a_jump=level a_cycles=8 a_table=harmonics a_dac=fixed",
     "a_engine=sample a_loop=forward",
     "a_engine=grain a_shaper=drive",
@@ -40,8 +41,8 @@ fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "<region> sample=*sine").unwrap();
     ["a", "b"].into_iter().for_each(|slot| instrument.load(slot, &file).unwrap());
-    let sounds =
-        MODES.map(|settings| sound(&format!("{settings} {}", settings.replace("a_", "b_"))));
+    let sounds = MODES
+        .map(|settings| sound(&format!("{EFFECTS} {settings} {}", settings.replace("a_", "b_"))));
     for sound in sounds.into_iter().chain([instrument]) {
         let mut bench = Bench::with(sound, size, 1.0, Shell::Plugin);
         for (source, page) in (0..2).flat_map(|source| Page::ALL.map(|page| (source, page))) {
@@ -106,7 +107,8 @@ fn at_the_smallest_size_controls_fit_the_window_and_none_covers_another() {
             node.accesskit_node()
                 .label()
                 .is_some_and(|label| Id::all().any(|id| id.spec().name == label))
-                && node.accesskit_node().role() != egui::Role::Label
+                && ![egui::Role::Label, egui::Role::RadioButton]
+                    .contains(&node.accesskit_node().role())
         };
         let places: Vec<_> = bench
             .ui

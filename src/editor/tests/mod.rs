@@ -5,6 +5,7 @@ mod files;
 mod modulation;
 mod painter;
 mod pictures;
+mod rack;
 mod voice;
 
 use std::sync::Arc;

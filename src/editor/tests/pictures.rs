@@ -13,7 +13,7 @@ use crate::sound::Sound;
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
-const SCENES: [(&str, Page, &str, &str); 18] = [
+const SCENES: [(&str, Page, &str, &str); 21] = [
     ("instrument", Page::Synth, "Lesson: Clean DAC", ""),
     (
         "synth",
@@ -41,7 +41,13 @@ const SCENES: [(&str, Page, &str, &str); 18] = [
         "effects",
         Page::Effects,
         "Gated Stack",
-        "flanger_on=on flanger_delay=1 flanger_feedback=50 hp_on=on peak_on=on peak_gain=8 peak_q=2 tremolo_shape=sine tremolo_depth=50",
+        "tremolo_depth=0 distortion_on=on distortion_mode=fold distortion_drive=45 phaser_on=on phaser_stages=8 phaser_feedback=60 compressor_on=on compressor_mode=multiband compressor_threshold=-30 reverb_on=on reverb_type=algorithmic fx_order=phaser",
+    ),
+    (
+        "arpeggiator",
+        Page::Arp,
+        "Echo Pluck",
+        "arp_on=on arp_mode=counter arp_octaves=2 arp_swing=20 mod9_source=arp mod9_target=filter_cutoff mod9_amount=30 arp_pattern=100::::::10,60::::::20,80:12:50::::35,0,100:::::80:55,70:7::1:::70,60::::2::85,80:::::50:100,100:-12:150::::80,0,70::::::50,90::::3::40,100:5:::::30,60:::1:::25,70:12:40:::70:15,85::::4::5",
     ),
     ("circuit", Page::Circuit, "Lesson: Dividers", "a_dividers=4 tuning=top-octave clock=500000"),
     ("presets", Page::Presets, "Tine Piano", ""),
@@ -57,9 +63,16 @@ const SCENES: [(&str, Page, &str, &str); 18] = [
     ("crowded-rom", Page::Circuit, "Lesson: Swept", "a_bits=4 tuning=scala"),
     ("crowded-routes", Page::Modulation, "Horn", ""),
     ("crowded-fault", Page::Circuit, "Lesson: Swept", "a_warp=gray-lines a_warp_amount=80"),
+    (
+        "crowded-rack",
+        Page::Effects,
+        "Gated Stack",
+        "hp_on=on peak_on=on distortion_on=on distortion_mode=rate distortion_drive=80 phaser_on=on flanger_on=on flanger_mode=chorus compressor_on=on delay_on=on delay_sync=off reverb_on=on limiter_on=on",
+    ),
+    ("crowded-empty-rack", Page::Effects, "Lesson: Clean DAC", ""),
     ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
 ];
-const IN_MANUAL: usize = 11;
+const IN_MANUAL: usize = 12;
 
 /// Three layers of one plucked tone, and two key switches.
 fn load_instrument(sound: &mut Sound) {

@@ -24,7 +24,7 @@ pub mod input {
 
     pub const ENVELOPES: Inputs = range(Envelope(0), Envelope(5));
     pub const LFOS: Inputs = range(Lfo(0), Lfo(7));
-    pub const NOTE: Inputs = range(Velocity, Alternate);
+    pub const NOTE: Inputs = range(Velocity, Arp);
     pub const EXPRESSIONS: Inputs = range(Wheel, Timbre);
     pub const COLOUR: Inputs = range(Hue, Lightness);
     pub const PER_VOICE: Inputs = ENVELOPES | LFOS | NOTE | EXPRESSIONS | of(Controller(0));

@@ -194,6 +194,7 @@ impl Modulators {
         values.put(Modulator::Key, (f32::from(note.key) - 60.0) / 60.0);
         values.put(Modulator::Random, 2.0 * random::unit(random::hash(0, voice.number), 0) - 1.0);
         values.put(Modulator::Alternate, if voice.number % 2 == 1 { 1.0 } else { -1.0 });
+        values.put(Modulator::Arp, note.lane);
         for (modulator, kind) in EXPRESSIONS {
             values.put(modulator, voice.expressions[kind].min(1.0));
         }

@@ -140,6 +140,11 @@ impl Voice {
         self.note = Note { velocity: self.note.velocity, ..note };
     }
 
+    pub fn set_lane(&mut self, lane: f32) {
+        self.note.lane = lane;
+        self.note_change(input::NOTE, 0);
+    }
+
     pub fn retune(&mut self, pitch: Option<f32>) {
         if std::mem::replace(&mut self.retuned, pitch) != pitch {
             self.note_change(0, section::PITCH);

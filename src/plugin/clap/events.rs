@@ -36,14 +36,17 @@ pub enum Incoming<'a> {
 
 pub fn transport(event: &clap_event_transport) -> Transport {
     let has = |flag| event.flags & flag != 0;
-    Transport::of_host(
+    let song = Transport::of_host(
         has(CLAP_TRANSPORT_HAS_TEMPO).then_some(event.tempo),
         has(CLAP_TRANSPORT_IS_PLAYING),
         has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE)
             .then(|| event.song_pos_beats as f64 / CLAP_BEATTIME_FACTOR as f64),
         has(CLAP_TRANSPORT_HAS_SECONDS_TIMELINE)
             .then(|| event.song_pos_seconds as f64 / CLAP_SECTIME_FACTOR as f64),
-    )
+    );
+    let ends = [event.loop_start_beats, event.loop_end_beats]
+        .map(|it| it as f64 / CLAP_BEATTIME_FACTOR as f64);
+    Transport { cycle: has(CLAP_TRANSPORT_IS_LOOP_ACTIVE).then_some(ends), ..song }
 }
 
 /// A negative number matches any note, and one that is too large none.

@@ -19,12 +19,18 @@ const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as _;
 
 fn transport(context: &ProcessContext, rate: f64) -> Transport {
     let has = |flag: ProcessContext_::StatesAndFlags| u64::from(context.state) & flag as u64 != 0;
-    Transport::of_host(
+    let song = Transport::of_host(
         has(kTempoValid).then_some(context.tempo),
         has(kPlaying),
         has(kProjectTimeMusicValid).then_some(context.projectTimeMusic),
         Some(context.projectTimeSamples as f64 / rate),
-    )
+    );
+    let is_looping = has(ProcessContext_::StatesAndFlags_::kCycleActive)
+        && has(ProcessContext_::StatesAndFlags_::kCycleValid);
+    Transport {
+        cycle: is_looping.then_some([context.cycleStartMusic, context.cycleEndMusic]),
+        ..song
+    }
 }
 
 impl Audio {

@@ -3,12 +3,15 @@
 use super::*;
 
 /// Between them, they make every parameter heard.
-const SCENES: [&str; 11] = [
+const SCENES: [&str; 14] = [
     "b_on=on a_unison=2 b_unison=2 a_mode=swept b_mode=swept a_scan_depth=50 b_scan_depth=50 a_shaper=fold b_shaper=fold noise_level=20 \
      filter_on=on filter_type=ladder amp_sustain=50 amp_attack=20 amp_decay=50 tuning=top-octave",
     "lp_on=on hp_on=on peak_on=on peak_gain=3 tremolo_depth=20 flanger_on=on delay_on=on delay_sync=off delay_time=20 reverb_on=on",
     "b_on=on a_unison=5 b_unison=5 a_position=70 b_position=70 a_warp=bend b_warp=stretch sub_level=50 filter2_on=on filter2_model=diode",
     "filter_on=on filter_model=vowel filter2_on=on filter2_model=morph",
+    "distortion_on=on phaser_on=on flanger_on=on compressor_on=on compressor_mode=multiband compressor_attack=1",
+    "reverb_on=on reverb_type=algorithmic reverb_size=0 reverb_mix=100",
+    "arp_on=on arp_rate=1/64",
     "limiter_on=on limiter_ceiling=-20 gain=10",
     "b_on=on a_fixed=on b_fixed=on",
     "b_on=on a_mode=multi b_mode=multi a_cycles=8 b_cycles=8",
@@ -64,11 +67,9 @@ fn a_constant_route_to_any_continuous_parameter_sounds_like_turning_it() {
             { scenes }.find_map(heard).unwrap_or_else(|| panic!("{id} is never heard"));
         let (slot, knob) =
             if id.starts_with("mod64") || id == "macro8" { (63, "macro7") } else { (64, "macro8") };
-        // A clock that all notes share hears of a note a block later.
-        for source in [knob, "velocity"]
-            .into_iter()
-            .filter(|&source| (source, id) != ("velocity", "tremolo_rate"))
-        {
+        // A clock that all notes share hears of a note a block later, and the arpeggiator a step later.
+        let is_late = ["tremolo_rate", "phaser_rate", "arp_gate", "arp_swing"].contains(&id);
+        for source in [knob, "velocity"].into_iter().filter(|&source| source == knob || !is_late) {
             let route = slot_settings(slot, &format!("{source} {id} 50"));
             let modulated = render(format!("{scene} {id}={min} {knob}=100 {route}"));
             assert_below(distance(&turned, &modulated), -90.0, (source, id));

@@ -9,8 +9,10 @@ use std::thread::ThreadId;
 
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
+use clack_host::events::EventFlags;
 use clack_host::events::event_types::*;
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 
 use super::{Script, Step, Take};
 
@@ -236,6 +238,18 @@ impl Host {
 
     /// Plays a script in which parameters go by their host names.
     pub fn play(&mut self, script: &Script, seconds: f64, block: usize) -> Take {
+        let transport = self.audio().transport;
+        self.play_song(script, seconds, block, |_| transport)
+    }
+
+    /// The same, with the transport that `song` gives for the time at which each block starts.
+    pub fn play_song(
+        &mut self,
+        script: &Script,
+        seconds: f64,
+        block: usize,
+        mut song: impl FnMut(f64) -> Option<TransportEvent>,
+    ) -> Take {
         let rate = self.audio().rate;
         let len = (seconds * rate).round() as usize;
         let mut take = Take { left: vec![0.0; len], right: vec![0.0; len], rate };
@@ -258,6 +272,7 @@ impl Host {
                     Step::Set(name, text) => events.push(&self.automation(time, name, text)),
                 }
             }
+            self.audio().transport = song((index * block) as f64 / rate);
             self.audio().process(&events, None, [left, right]);
         }
         take
@@ -268,6 +283,29 @@ impl Drop for Host {
     fn drop(&mut self) {
         self.deactivate();
     }
+}
+
+/// A song that plays at a tempo, and stands at a number of beats.
+pub fn playing(tempo: f64, beats: f64) -> Option<TransportEvent> {
+    let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+    Some(TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::IS_PLAYING,
+        song_pos_beats: BeatTime::from_float(beats),
+        song_pos_seconds: no_seconds,
+        tempo,
+        tempo_inc: 0.0,
+        loop_start_beats: no_beats,
+        loop_end_beats: no_beats,
+        loop_start_seconds: no_seconds,
+        loop_end_seconds: no_seconds,
+        bar_start: no_beats,
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
+    })
 }
 
 pub fn preset_text(sound: &sequency::Sound) -> String {
