@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::setup;
-use crate::shell::{Run, cargo};
+use crate::shell::{Run, cargo, target};
 
 /// Builds the program and bundles both plugins, for both processors on macOS if `universal`.
 pub fn build(universal: bool) -> Result<()> {
@@ -15,4 +15,10 @@ pub fn build(universal: bool) -> Result<()> {
         ["bundle", "sequency", "--release"]
     };
     nice_plug_xtask::main_with_args("cargo xtask", args.map(String::from))
+}
+
+/// Bundles what was built last. The tests' build turns on a few more features of our dependencies,
+/// so the usual way would compile everything twice.
+pub fn wrap() -> Result<()> {
+    nice_plug_xtask::bundle(&target(), "sequency", &["--release".into()], false)
 }

@@ -26,7 +26,8 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
     crate::licences::check()?;
 
     // Tests run optimised: they render hours of sound.
-    crate::bundle::build(false)?;
+    cargo("build --release --locked --lib --bins --tests").run()?;
+    crate::bundle::wrap()?;
     let with_paths = |mut command: std::process::Command| {
         command.env("SEQUENCY_BUNDLES", shell::bundles()).env("SEQUENCY_PROGRAM", shell::program());
         command.envs(public_files.map(|folder| ("SEQUENCY_TEST_DATA", shell::root().join(folder))));
