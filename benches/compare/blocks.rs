@@ -51,8 +51,9 @@ fn automation(plugin: &Plugin, len: usize) -> Vec<EventBuffer> {
 
 /// The 99.9th percentile of 64-sample blocks, as a part of their duration. `upset` runs before
 /// every fiftieth and gives its events, so the percentile falls among the upset blocks.
-fn worst_block(
+pub fn worst_block(
     mut plugin: Plugin,
+    blocks: usize,
     mut upset: impl FnMut(&mut Plugin, usize) -> EventBuffer,
 ) -> f64 {
     let time = |block: usize| {
@@ -63,7 +64,7 @@ fn worst_block(
         };
         cpu_time(|| plugin.block(&events, 64)) / (64.0 / RATE)
     };
-    percentile((0..20_000).map(time), 0.999)
+    percentile((0..blocks).map(time), 0.999)
 }
 
 pub fn small_blocks(report: &mut Report) {
@@ -89,17 +90,21 @@ pub fn small_blocks(report: &mut Report) {
     let rows = [
         (
             "128 notes starting at once, and stealing 128",
-            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), |_, _| note_events(128, 0x90)),
+            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), 20_000, |_, _| {
+                note_events(128, 0x90)
+            }),
         ),
         (
             "a preset changing under 128 notes",
-            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), change_preset),
+            worst_block(Plugin::holding(&sound(FILTERED_SAW), 128), 20_000, change_preset),
         ),
         (
             "a 10 s reverb",
-            worst_block(Plugin::holding(&sound("reverb_on=on reverb_length=10000"), 1), |_, _| {
-                EventBuffer::new()
-            }),
+            worst_block(
+                Plugin::holding(&sound("reverb_on=on reverb_length=10000"), 1),
+                20_000,
+                |_, _| EventBuffer::new(),
+            ),
         ),
     ];
     for (work, part) in rows {

@@ -1,11 +1,9 @@
 //! What playing costs.
 
-use sequency::Sound;
-
 use crate::fluidsynth::FluidSynth;
 use crate::plugin::{Plugin, note_events};
 use crate::race;
-use crate::report::{Report, percent};
+use crate::report::Report;
 use crate::support::*;
 use crate::vital::Vital;
 
@@ -121,6 +119,21 @@ pub fn beside_vital(report: &mut Report) {
             race([&mut || plugin.cost(10.0), &mut || vital.hold(patch, RATE, 69, 10.0).0]);
         report.ratio(work, ours, ("Vital", peer), 0.25);
     }
+    // Vital plays one note here, so what its note adds is its cost beyond a plain note's.
+    let [mut few, mut many] = [4, 12].map(|notes| Plugin::holding(&sound(unison), notes));
+    let mut vital_too = Vital::new();
+    let [few, many, peer, plain] = race([
+        &mut || few.cost(3.0),
+        &mut || many.cost(3.0),
+        &mut || vital.hold("unison", RATE, 69, 10.0).0,
+        &mut || vital_too.hold("plain", RATE, 69, 10.0).0,
+    ]);
+    report.ratio(
+        "Each further note of 2 x 16 unison",
+        (many - few) / 8.0,
+        ("Vital", peer - plain),
+        0.2,
+    );
 }
 
 pub fn warps(report: &mut Report) {
@@ -159,13 +172,6 @@ pub fn rack(report: &mut Report) {
     }
 }
 
-fn cost(sound: &Sound, voices: usize) -> f64 {
-    let mut plugin = Plugin::holding(sound, voices);
-    let [cost] = race([&mut || plugin.cost(1.0)]);
-    plugin.check_voices();
-    cost
-}
-
 pub fn heavy_patches(report: &mut Report) {
     let mut dice = Dice::new(1);
     let recording = Wav::stereo(&dice.noise(441_000), &dice.noise(441_000), 44_100).bytes();
@@ -187,18 +193,16 @@ pub fn heavy_patches(report: &mut Report) {
         ("128 plucked strings", sound("a_engine=string a_decay=30000 a_damping=10"), 128),
         ("128 bowed strings with a body", sound("a_engine=string a_excite=bow a_body=violin"), 128),
     ];
+    let mut fluid = FluidSynth::new();
     for (work, sound, voices) in rows {
-        let cost = cost(&sound, voices);
-        report.row(work, percent(cost), "10 % of a core", cost <= 0.1);
+        let mut plugin = Plugin::holding(&sound, voices);
+        let [ours, peer] = race([&mut || plugin.cost(1.0), &mut || fluid.cost(1.0)]);
+        plugin.check_voices();
+        report.ratio(work, ours, ("FluidSynth", peer), 1.7);
     }
     let mut plugin = Plugin::holding(&sound(&format!("{HEAVY} {EFFECTS}")), 8);
     plugin.block(&note_events(8, 0x80), 64);
     plugin.cost(20.0);
-    let [silence] = race([&mut || plugin.cost(20.0)]);
-    report.row(
-        "Silence, once tails have ended",
-        percent(silence),
-        "0.05 % of a core",
-        silence <= 0.0005,
-    );
+    let [silence, peer] = race([&mut || plugin.cost(20.0), &mut || fluid.cost(1.0)]);
+    report.ratio("Silence, once tails have ended", silence, ("FluidSynth", peer), 0.008);
 }

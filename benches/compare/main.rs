@@ -7,6 +7,7 @@
 mod support;
 
 mod blocks;
+mod cliffs;
 mod cpu;
 mod fluidsynth;
 mod loading;
@@ -32,9 +33,13 @@ fn main() {
         ("warps", cpu::warps),
         ("rack", cpu::rack),
         ("heavy", cpu::heavy_patches),
+        ("driven", cliffs::driven),
+        ("presets", cliffs::presets),
+        ("random", cliffs::random_patches),
         ("blocks", blocks::small_blocks),
         ("scaling", scaling::scaling),
         ("purity", purity::spurs),
+        ("spurs", purity::driven),
         ("startup", loading::startup),
         ("files", loading::files),
         ("editor", editor_frame),

@@ -26,6 +26,13 @@ pub fn note_events(count: usize, status: u8) -> EventBuffer {
     events
 }
 
+/// All sound off, on both channels.
+pub fn silence() -> EventBuffer {
+    let mut events = EventBuffer::new();
+    (0..2).for_each(|channel| events.push(&MidiEvent::new(0, 0, [0xb0 | channel, 120, 0])));
+    events
+}
+
 pub struct Plugin {
     pub host: Host,
     voices: usize,
@@ -79,9 +86,7 @@ impl Plugin {
     /// Checks that it is sounding, and that every voice was still there to be ended.
     pub fn check_voices(mut self) {
         assert!(peak(&self.host.run(&[], 8192).left) > 1e-4);
-        let mut silence = EventBuffer::new();
-        (0..2).for_each(|channel| silence.push(&MidiEvent::new(0, 0, [0xb0 | channel, 120, 0])));
-        self.block(&silence, 512);
+        self.block(&silence(), 512);
         assert_eq!(
             self.host
                 .audio()

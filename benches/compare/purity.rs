@@ -43,3 +43,39 @@ pub fn spurs(report: &mut Report) {
     );
     report.plot("spurs", ["MIDI note", "Worst spur in dB"], &lines);
 }
+
+/// The saws that are driven hard, beside the nearest that Vital has.
+pub fn driven(report: &mut Report) {
+    let mut vital = Vital::new();
+    let worst = |take: &mut dyn FnMut(u8) -> Take| {
+        (31..=95)
+            .step_by(4)
+            .map(|key| take(key).steady().spur(key_hz(key)))
+            .fold(f64::MIN, f64::max)
+    };
+    let played = |sound: &sequency::Sound, key: u8| {
+        let mut host = Host::new(&built(), RATE);
+        host.load_sound(sound);
+        host.play(&[(0.0, on(key))], 2.0, 512)
+    };
+    for (name, settings, _) in DRIVEN {
+        let ours = worst(&mut |key| played(&sound(settings), key));
+        let peer = match name {
+            "chebyshev" | "self-pm" => "has none".into(),
+            _ => format!("{:.0} dB", worst(&mut |key| vital.hold(name, RATE, key, 2.0).1)),
+        };
+        report.row(
+            &format!("Worst spur, MIDI 31 to 95, `{settings}`"),
+            format!("{ours:.0} dB (Vital {peer})"),
+            "-80 dB",
+            ours <= -80.0,
+        );
+    }
+    let spur = played(&grains_of_a_sine(48_000), 72).steady().spur_beside_one_tone();
+    report.row(
+        "Worst spur, default grains of a 1 kHz sine, an octave up",
+        format!("{spur:.0} dB"),
+        "-70 dB",
+        spur <= -70.0,
+    );
+}

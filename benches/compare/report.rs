@@ -36,7 +36,8 @@ impl Report {
         self.row(
             work,
             format!(
-                "{:.2}x {name} ({:.3} % of a core against {:.3} %)",
+                "{:.*}x {name} ({:.3} % of a core against {:.3} %)",
+                if target < 0.1 { 3 } else { 2 },
                 ours / peer,
                 100.0 * ours,
                 100.0 * peer

@@ -9,6 +9,27 @@ import time
 
 import vita
 
+# The nearest to our driven saws, at the same gain or depth.
+DRIVEN = {
+    "fold": {"distortion_on": 1.0, "distortion_type": 2.0, "distortion_drive": 23.0},
+    "drive": {"distortion_on": 1.0, "distortion_type": 0.0, "distortion_drive": 24.0},
+    "pm": {
+        "osc_2_on": 1.0,
+        "osc_2_level": 0.0,
+        "osc_1_distortion_type": 7.0,
+        "osc_1_distortion_amount": 0.16,
+        "osc_1_spectral_morph_type": 7.0,
+        "osc_1_spectral_morph_amount": 0.0,
+    },
+    "ladder": {
+        "filter_1_on": 1.0,
+        "filter_1_model": 2.0,
+        "filter_1_drive": 20.0,
+        "filter_1_cutoff": 126.0,
+        "filter_1_resonance": 0.5,
+    },
+}
+
 
 def build(patch: str, rate: float) -> vita.Synth:
     """Returns the initial patch, a saw at 2x oversampling, or a variant of it."""
@@ -24,6 +45,7 @@ def build(patch: str, rate: float) -> vita.Synth:
         synth.connect_modulation("lfo_1", "osc_1_spectral_morph_amount")
         settings = {"osc_1_unison_voices": 16.0, "osc_1_detune_power": 0.0}
         settings |= {"osc_1_spectral_morph_type": 2.0, "modulation_1_amount": 0.3}
+    settings |= DRIVEN.get(patch, {})
     controls = synth.get_controls()
     for name, value in settings.items():
         controls[name].set(value)

@@ -69,6 +69,15 @@ impl Contour {
         self.line.at(time) + off
     }
 
+    /// Its stretch between two times, which may lie a little outside the block.
+    pub fn between(self, [from, to]: [f32; 2]) -> Self {
+        let span = to - from;
+        let bow = self.bow.map(|[a, b]| {
+            [(a + b * (2.0 * from + to - 1.0)) * span * span, b * span * span * span]
+        });
+        Self { line: Ramp { from: self.at(from), to: self.at(to) }, bow, ..self }
+    }
+
     /// The value at a sample of the block.
     #[inline(always)]
     pub fn sample(self, index: usize) -> f32 {
@@ -96,6 +105,8 @@ mod tests {
                 (contour.at(time) - cubic(time)).abs().max((horner - cubic(time)).abs()) < 1e-6
             );
         }
+        let part = contour.between([-0.2, 0.6]);
+        assert!((part.at(0.25) - cubic(0.0)).abs().max((part.at(0.75) - cubic(0.4)).abs()) < 1e-6);
         let broken = [[0, 0, 0, 1], [0, 0, 1, 1], [0, 1, 1, 1], [0, 1, 2, 1], [0, 1, 2, 2]];
         assert_eq!(broken.map(|values| after(&values.map(|it| it as f32)).bow), [None; 5]);
     }

@@ -17,8 +17,10 @@ const DESIGNS: [(usize, f64); STAGES] = [(5, 0.046), (3, 0.22), (2, 0.36), (2, 0
 /// Both branches of both channels.
 type Quad = [f32; 4];
 
-static COEFFICIENTS: LazyLock<[[Quad; MAX_SECTIONS]; STAGES]> =
+pub(super) static COEFFICIENTS: LazyLock<[[Quad; MAX_SECTIONS]; STAGES]> =
     LazyLock::new(|| DESIGNS.map(design));
+
+static ISA: LazyLock<Isa> = LazyLock::new(chosen_isa);
 
 /// The all-pass coefficients of an elliptic half-band filter.
 fn design((sections, transition): (usize, f64)) -> [Quad; MAX_SECTIONS] {
@@ -48,6 +50,7 @@ fn design((sections, transition): (usize, f64)) -> [Quad; MAX_SECTIONS] {
 /// Computes the coefficients, so that the audio thread need not.
 pub fn prepare() {
     LazyLock::force(&COEFFICIENTS);
+    LazyLock::force(&ISA);
 }
 
 /// The memory of one direction of conversion.
@@ -102,7 +105,7 @@ fn convert<const UP: bool, const SECTIONS: usize>(
     frames: &mut [Frame],
 ) {
     let frames = &mut frames[..2 * len];
-    kernel!(Isa::baseline(), |simd| {
+    kernel!(*ISA, |simd| {
         let mut last = [f32x4::splat(simd, 0.0); MAX_SECTIONS + 1];
         (0..=SECTIONS).for_each(|at| last[at] = f32x4::load_array(simd, history[at]));
         for index in 0..len {
@@ -113,7 +116,7 @@ fn convert<const UP: bool, const SECTIONS: usize>(
             );
             for section in 0..SECTIONS {
                 let gain = f32x4::load_array_ref(simd, &coefficients[section]);
-                (last[section], x) = (x, (x - last[section + 1]) * gain + last[section]);
+                (last[section], x) = (x, (x - last[section + 1]).mul_add(gain, last[section]));
             }
             last[SECTIONS] = x;
             let out = x.to_array();

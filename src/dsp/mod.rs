@@ -1,6 +1,5 @@
 //! Signal-processing parts that know nothing of voices, parameters or files.
 
-pub mod blep;
 pub mod contour;
 pub mod convert;
 pub mod convolver;
@@ -9,6 +8,7 @@ pub mod delay_line;
 pub mod drawing;
 pub mod envelope;
 pub mod filter;
+pub mod fir;
 pub mod gate;
 pub mod grain_window;
 pub mod halfband;

@@ -45,14 +45,17 @@ impl Ramp {
         Self { from: self.from * other.from, to: self.to * other.to }
     }
 
+    /// Its stretch between two fractions of the block.
+    #[inline(always)]
+    pub fn between(self, [from, to]: [f32; 2]) -> Self {
+        Self { from: self.at(from), to: self.at(to) }
+    }
+
     /// The stretch of this ramp over `samples` of a block of `len`.
     #[inline(always)]
     pub fn segment(self, samples: &std::ops::Range<usize>, len: usize) -> Self {
         let per_sample = 1.0 / len as f32;
-        Self {
-            from: self.at(samples.start as f32 * per_sample),
-            to: self.at(samples.end as f32 * per_sample),
-        }
+        self.between([samples.start as f32 * per_sample, samples.end as f32 * per_sample])
     }
 
     /// The value at a sample of the block.

@@ -9,12 +9,55 @@ use super::simd::*;
 /// Samples that a shaper remembers from the block before.
 const HISTORY: usize = LANES;
 
+/// What a shaper does to each sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    Fold,
+    Drive,
+    Chebyshev,
+}
+
+impl Curve {
+    /// The gain or order that a shape from 0 to 1 stands for.
+    pub fn strength(self, shape: f32) -> f32 {
+        match self {
+            Self::Fold => 1.0 + 7.0 * shape,
+            Self::Chebyshev => 1.0 + 10.0 * shape,
+            Self::Drive => 0.01 + 16.0 * shape * shape,
+        }
+    }
+
+    /// The samples that it is late by.
+    pub fn delay(self) -> f64 {
+        match self {
+            Self::Fold => 4.0,
+            Self::Drive => 0.5,
+            Self::Chebyshev => 0.0,
+        }
+    }
+
+    pub fn apply(
+        self,
+        isa: Isa,
+        strength: Contour,
+        memory: &mut Memory,
+        work: &mut Workspace,
+        samples: &mut [f32],
+    ) {
+        match self {
+            Self::Fold => memory.fold(isa, strength, work, samples),
+            Self::Drive => memory.drive(isa, strength, work, samples),
+            Self::Chebyshev => chebyshev(isa, strength, samples),
+        }
+    }
+}
+
 /// Room for a block and the samples before it.
-pub struct Workspace([[f32; HISTORY + MAX_BLOCK + LANES]; 3]);
+pub struct Workspace([[f32; HISTORY + MAX_BLOCK + 2 * LANES]; 3]);
 
 impl Default for Workspace {
     fn default() -> Self {
-        Self([[0.0; HISTORY + MAX_BLOCK + LANES]; 3])
+        Self([[0.0; _]; _])
     }
 }
 
@@ -36,7 +79,7 @@ impl Memory {
     ///
     /// Each output is the mean over the line between two inputs, by the antiderivative
     /// √(1 + x²) (Parker, Zavalishin and Le Bivic 2016). The usual division cancels here.
-    pub fn drive(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
+    fn drive(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
         let line = &mut work.0[0];
         self.extend(isa, samples, gain, line);
         kernel!(isa, |simd| {
@@ -59,11 +102,19 @@ impl Memory {
     /// The input is taken as straight between samples, folded, and smoothed with a cubic B-spline
     /// in continuous time. That is antiderivative anti-aliasing of the fourth order, and for a
     /// curve made of straight pieces it comes to a short filter plus a term at each corner.
-    pub fn fold(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
+    fn fold(&mut self, isa: Isa, gain: Contour, work: &mut Workspace, samples: &mut [f32]) {
         let [line, folded, zones] = &mut work.0;
         let len = samples.len();
-        self.extend(isa, samples, gain, line);
+        self.extend(isa, samples, gain, zones);
         kernel!(isa, |simd| {
+            // Straight lines cut a curve's bends short. These corners lie so that the two have one mean.
+            for (index, out) in vectors_mut(&mut line[2..len + HISTORY + 2]).iter_mut().enumerate()
+            {
+                let window = &zones[index * LANES..][..LANES + 2];
+                let at = |tap: usize| f32x8::from_slice(simd, &window[tap..tap + LANES]);
+                (at(0) + at(2)).mul_add(-SAG, at(1) * (1.0 + 2.0 * SAG)).store_array(out);
+            }
+            (line[0], line[1]) = (line[2], line[2]);
             for (x, out) in vectors(&line[..len + HISTORY]).iter().zip(vectors_mut(folded)) {
                 let x = load(simd, x) - 1.0;
                 (splat(simd, 1.0) - (x * 0.25).round_ties_even().mul_add(-4.0, x).abs())
@@ -115,7 +166,9 @@ impl Memory {
 /// Bounds the work between two samples.
 const MAX_CORNERS: usize = 32;
 /// The side taps of the three-tap filter that lifts the spline's droop.
-const LIFT: f32 = -0.3;
+const LIFT: f32 = -0.3 + SAG;
+/// The mean distance of a chord from its curve, in second differences.
+const SAG: f32 = 1.0 / 12.0;
 /// The quintic B-spline's samples (a straight join smoothed by the cubic), lifted.
 const FOLD_FILTER: [f32; 7] =
     lift(&[1.0 / 120.0, 26.0 / 120.0, 66.0 / 120.0, 26.0 / 120.0, 1.0 / 120.0]);
@@ -153,7 +206,7 @@ fn rounding<S: Simd>(t: f32x8<S>) -> f32x8<S> {
 }
 
 /// cos(k acos x), with the input held to ±1.
-pub fn chebyshev(isa: Isa, order: Contour, samples: &mut [f32]) {
+fn chebyshev(isa: Isa, order: Contour, samples: &mut [f32]) {
     /// acos(x) / √(1 - x) on 0..=1 (Abramowitz and Stegun 4.4.46).
     const ARC_COSINE: [f32; 8] = [
         std::f32::consts::FRAC_PI_2,

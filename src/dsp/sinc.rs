@@ -22,6 +22,10 @@ struct Design {
 const LONG: Design = Design { reach: 16, cutoff: 0.462, beta: 8.9, phases: 96.0 };
 /// For grains, which sound by the hundred: flat to 0.33, and 64 dB down from 0.58.
 const SHORT: Design = Design { reach: 8, cutoff: 0.45, beta: 6.2, phases: 48.0 };
+/// For sound that may be louder above hearing than in it: flat to 0.39, and 110 dB down from 0.56.
+const DEEP: Design = Design { reach: 20, cutoff: 0.468, beta: 11.3, phases: 256.0 };
+/// For the same sound at twice the rate, where only its images must go: flat to 0.22, and 110 dB down from 0.45.
+const BROAD: Design = Design { reach: 16, cutoff: 0.335, beta: 11.3, phases: 128.0 };
 const STEPS_PER_OCTAVE: usize = 8;
 const OCTAVES: usize = 5;
 /// No kernel reaches further to either side.
@@ -36,13 +40,19 @@ pub struct Kernel {
 }
 
 /// The long and the short kernels, for each stretch.
-pub static KERNELS: LazyLock<[Vec<Kernel>; 2]> = LazyLock::new(|| [LONG, SHORT].map(stretches));
+pub static KERNELS: LazyLock<[Vec<Kernel>; 2]> = LazyLock::new(|| {
+    [LONG, SHORT].map(|design| (0..=OCTAVES * STEPS_PER_OCTAVE).map(stretches(design)).collect())
+});
+/// The deep kernel for up to twice the normal speed, and the broad one for up to that speed.
+pub static FOR_LOCKED: LazyLock<[Kernel; 2]> =
+    LazyLock::new(|| [stretches(DEEP)(STEPS_PER_OCTAVE), stretches(BROAD)(0)]);
 
-fn stretches(Design { reach, cutoff, beta, phases }: Design) -> Vec<Kernel> {
+/// Makes the kernel for each step of stretch.
+fn stretches(Design { reach, cutoff, beta, phases }: Design) -> impl Fn(usize) -> Kernel {
     const FINE: usize = 512;
     let at = |x: f64| 2.0 * cutoff * sinc(2.0 * cutoff * x) * kaiser(x / reach as f64, beta);
     let prototype: Vec<f64> = (0..reach * FINE).map(|n| at(n as f64 / FINE as f64)).collect();
-    let kernel = |step: usize| {
+    move |step: usize| {
         let stretch = (step as f64 / STEPS_PER_OCTAVE as f64).exp2();
         let taps = ((2 * reach) as f64 * stretch).round() as usize;
         let (taps, phases) = (taps.next_multiple_of(LANES), (phases / stretch).ceil() as usize);
@@ -59,8 +69,7 @@ fn stretches(Design { reach, cutoff, beta, phases }: Design) -> Vec<Kernel> {
             weights.chain((0..taps).map(move |tap| weight(phase + 1, tap) - weight(phase, tap)))
         };
         Kernel { taps, phases, rows: (0..phases).flat_map(row).collect() }
-    };
-    (0..=OCTAVES * STEPS_PER_OCTAVE).map(kernel).collect()
+    }
 }
 
 /// A number of taps that the compiler knows.
@@ -131,6 +140,7 @@ impl Kernel {
             40 => self.sweep::<N, false>(isa, Taps::<40>, channels, path, out),
             48 => self.sweep::<N, false>(isa, Taps::<48>, channels, path, out),
             64 => self.sweep::<N, false>(isa, Taps::<64>, channels, path, out),
+            80 => self.sweep::<N, false>(isa, Taps::<80>, channels, path, out),
             taps => self.sweep::<N, false>(isa, taps, channels, path, out),
         }
     }

@@ -64,16 +64,6 @@ impl<'a> Cycle<'a> {
         Self::add_alike([(self, gain)], isa, phases, out);
     }
 
-    /// Adds two cycles, each with its gain. If they are of one size, they share most of the work.
-    #[inline(always)]
-    pub fn add_both(both: [(Self, Ramp); 2], isa: Isa, phases: Phases, out: &mut [f32]) {
-        if both[0].0.size == both[1].0.size {
-            Self::add_alike(both, isa, phases, out);
-        } else {
-            both.into_iter().for_each(|(cycle, gain)| cycle.add(isa, phases, gain, out));
-        }
-    }
-
     /// The cycles must be of one size.
     fn add_alike<const N: usize>(
         cycles: [(Self, Ramp); N],
@@ -142,6 +132,89 @@ impl<'a> Cycle<'a> {
         let [before, left, right, after] = columns(place.fraction.simd, rows);
         before.mul_add(weights[0], left * weights[1])
             + after.mul_add(weights[3], right * weights[2])
+    }
+}
+
+/// One or two cycles, each with its weight across a block. Two of one size share most of the work.
+#[derive(Clone, Copy)]
+pub struct Blend<'a>(pub (Cycle<'a>, Ramp), pub Option<(Cycle<'a>, Ramp)>);
+
+impl Blend<'_> {
+    /// Adds its value at each of `phases`, times `gain`, to `out`.
+    #[inline(always)]
+    pub fn add(self, isa: Isa, phases: Phases, gain: Ramp, out: &mut [f32]) {
+        let first = (self.0.0, self.0.1.times(gain));
+        match self.1.map(|(cycle, weight)| (cycle, weight.times(gain))) {
+            Some(second) if second.0.size == first.0.size => {
+                Cycle::add_alike([first, second], isa, phases, out)
+            }
+            second => [first]
+                .into_iter()
+                .chain(second)
+                .for_each(|it| Cycle::add_alike([it], isa, phases, out)),
+        }
+    }
+
+    /// Adds a copy along each path to both rows, with a gain for each.
+    pub fn add_copies(
+        self,
+        isa: Isa,
+        copies: &[(Path, [Ramp; 2])],
+        [left, right]: [&mut [f32]; 2],
+    ) {
+        match self {
+            Self(first, Some(second)) if second.0.size == first.0.size => {
+                Self::add_alike([first, second], isa, copies, [left, right])
+            }
+            Self(first, second) => [first]
+                .into_iter()
+                .chain(second)
+                .for_each(|it| Self::add_alike([it], isa, copies, [left, right])),
+        }
+    }
+
+    /// The cycles must be of one size.
+    fn add_alike<const N: usize>(
+        cycles: [(Cycle, Ramp); N],
+        isa: Isa,
+        copies: &[(Path, [Ramp; 2])],
+        [left, right]: [&mut [f32]; 2],
+    ) {
+        let (len, (cycle, weight), (last, last_weight)) = (left.len(), cycles[0], cycles[N - 1]);
+        kernel!(isa, |simd| {
+            let mut places = [MaybeUninit::uninit(); CHUNK];
+            for &(path, gains) in copies {
+                let only = if N == 1 { weight } else { Ramp::UNITY };
+                let mut gains = [
+                    Line::new(simd, gains[0].times(only), len),
+                    Line::new(simd, gains[1].times(only), len),
+                ];
+                let mut shares = [Line::new(simd, weight, len), Line::new(simd, last_weight, len)];
+                let mut run = Run::new(simd, path.fixed(), 0);
+                for (left, right) in
+                    vectors_mut(left).chunks_mut(CHUNK).zip(vectors_mut(right).chunks_mut(CHUNK))
+                {
+                    let places = &mut places[..left.len()];
+                    places.iter_mut().for_each(
+                        #[inline(always)]
+                        |place| _ = place.write(cycle.locate(run.next())),
+                    );
+                    for (place, (left, right)) in places.iter().zip(left.iter_mut().zip(right)) {
+                        // SAFETY: every one of `places` has just been written.
+                        let place = unsafe { place.assume_init_ref() };
+                        let weights = weights(place.fraction);
+                        let mut wave = cycle.read(place, weights);
+                        if N > 1 {
+                            wave = last
+                                .read(place, weights)
+                                .mul_add(shares[1].next(), wave * shares[0].next());
+                        }
+                        wave.mul_add(gains[0].next(), load(simd, left)).store_array(left);
+                        wave.mul_add(gains[1].next(), load(simd, right)).store_array(right);
+                    }
+                }
+            }
+        });
     }
 }
 

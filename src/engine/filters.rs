@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::topology::Topology;
-use crate::dsp::filter::{Batch, Comb, Controls, Job, Memory, Model, Ratios};
+use crate::dsp::filter::{Batch, BoostMemory, Comb, Controls, Job, Memory, Model, Ratios};
 use crate::dsp::math::{Memo, lerp};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::{BLOCK, MAX_BLOCK, Machine, mix};
@@ -49,6 +49,7 @@ pub struct VoiceFilter {
     /// In octaves.
     fm: Ramp,
     combs: [Comb; 2],
+    boosts: [BoostMemory; 2],
 }
 
 impl VoiceFilter {
@@ -137,6 +138,7 @@ impl Filters {
                 filter = VoiceFilter { combs: [Comb::joining(); 2], ..VoiceFilter::default() };
             } else if !before.stereo {
                 (filter.memory[1], filter.combs[1]) = (filter.memory[0], filter.combs[0]);
+                filter.boosts[1] = filter.boosts[0];
             }
             for channel in (0..after.channels())
                 .filter(|_| after.filters[copy].and_then(Model::comb_sign).is_some())
@@ -199,10 +201,12 @@ impl Filters {
             (BLOCK * topology.factor, rate * topology.factor as f32, topology.filter_fm[copy]);
         let dc_corner =
             (is_last && topology.blocks_dc).then(|| std::f32::consts::TAU * DC_CORNER_HZ / rate);
-        if model.is_none() && dc_corner.is_none() {
+        let (boost, saturates) =
+            (topology.filter_boosts[copy], model.is_some_and(Model::saturates));
+        if model.is_none() && dc_corner.is_none() && boost == 1 {
             return;
         }
-        let job = Job { model, dc_corner, row_len: len, sample_seconds: rate.recip() };
+        let job = Job { model, dc_corner, row_len: len, boost: 1, sample_seconds: rate.recip() };
         let (mut lanes, mut owners) =
             (Batch::default(), ArrayVec::<(usize, usize), { Batch::ROWS }>::new());
         for member in batch {
@@ -237,7 +241,23 @@ impl Filters {
                 owners.push((member.slot, channel));
             }
         }
-        lanes.run(isa, &job, has_fm.then_some(&self.ratios), rows);
+        let ratios = has_fm.then_some(&*self.ratios);
+        if boost == 1 || !saturates {
+            lanes.run(isa, &job, ratios, rows);
+        }
+        if boost > 1 {
+            let sample_seconds = job.sample_seconds / boost as f32;
+            let job =
+                Job { boost, sample_seconds, dc_corner: dc_corner.filter(|_| saturates), ..job };
+            let mut memory = [BoostMemory::default(); Batch::ROWS];
+            for (memory, &(slot, channel)) in memory.iter_mut().zip(&owners) {
+                *memory = self.voices[slot][copy].boosts[channel];
+            }
+            lanes.run_boosted(isa, &job, ratios, &mut memory, rows);
+            for (memory, &(slot, channel)) in memory.iter().zip(&owners) {
+                self.voices[slot][copy].boosts[channel] = *memory;
+            }
+        }
         for (lane, &(slot, channel)) in owners.iter().enumerate() {
             self.voices[slot][copy].memory[channel] = lanes.memory(lane);
         }

@@ -14,7 +14,7 @@ use crate::content::Content;
 use crate::dsp::filter::Batch;
 use crate::dsp::halfband::Resampler;
 use crate::dsp::math::approach;
-use crate::dsp::simd::prefetch;
+use crate::dsp::simd::{kernel, prefetch};
 use crate::dsp::{BLOCK, Frame, MAX_BLOCK, Machine};
 use crate::generator::{Context, GrainLoad, line_len};
 use crate::wavetable::Warper;
@@ -194,7 +194,6 @@ impl Layer {
         let context = Context {
             machine: self.machine,
             factor: self.topology.factor,
-            rows: self.topology.channels(),
             clocks: shared.clocks,
             channels: shared.channels,
             content: &self.content,
@@ -204,17 +203,41 @@ impl Layer {
             grains: &self.grains,
             warper: &self.warper,
         };
-        // The controls of all come first, so that those of one need not wait for those of the last.
-        for index in voices.clone() {
-            let slot = self.voices.slots()[index];
-            let modulators = &mut self.modulators[usize::from(slot)];
-            self.sources[usize::from(slot)].prefetch(&self.topology);
-            self.voices.at(slot).update(
+        // Each step is a long chain of small sums. Taken for all voices in turn, the chains overlap.
+        let slots: ArrayVec<u8, { Batch::ROWS }> =
+            self.voices.slots()[voices.clone()].iter().copied().collect();
+        // No lanes are used, but the later instruction sets take fewer instructions for scalars too.
+        kernel!(self.machine.isa, |_simd| {
+            for &slot in &slots {
+                self.voices.at(slot).advance(
+                    &context,
+                    shared,
+                    &mut self.modulators[usize::from(slot)],
+                );
+            }
+            for &slot in &slots {
+                self.sources[usize::from(slot)].prefetch(&self.topology);
+                self.voices.at(slot).route(
+                    &context,
+                    shared,
+                    &mut self.modulators[usize::from(slot)],
+                );
+            }
+            for &slot in &slots {
+                let (modulators, filters) = (
+                    &self.modulators[usize::from(slot)],
+                    &mut self.filters.voices[usize::from(slot)],
+                );
+                self.voices.at(slot).aim(&context, &self.topology, shared, modulators, filters);
+            }
+        });
+        for &slot in &slots {
+            let patch = self.modulators[usize::from(slot)].patch(shared.matrix);
+            self.voices.at(slot).prepare(
                 &context,
                 &self.topology,
-                shared,
-                modulators,
-                &mut self.filters.voices[usize::from(slot)],
+                patch,
+                &mut self.sources[usize::from(slot)],
             );
         }
         let mut batch = ArrayVec::<Member, { Batch::ROWS }>::new();

@@ -16,7 +16,9 @@ mod ledger;
 mod modulation;
 mod noise;
 mod notes;
+mod oversampling;
 mod rack;
+mod shaper;
 mod smoothing;
 mod snapshot;
 mod sound_off;
@@ -37,7 +39,7 @@ pub use tail::tail;
 pub use tuning::{TuningMaster, key_pitch};
 
 use crate::content::{self, Content};
-use crate::dsp::{BLOCK, Frame, Machine, blep, gate, halfband, sinc};
+use crate::dsp::{BLOCK, Frame, Machine, fir, gate, halfband, sinc};
 use crate::effect;
 use crate::patch::{Id, Master, Modulator, Patch, Src, VoiceMode};
 use crate::performance::Clocks;
@@ -92,9 +94,10 @@ impl Engine {
     pub fn new(machine: Machine, patch: &Patch, content: Arc<Content>) -> Self {
         LazyLock::force(&BANK);
         LazyLock::force(&crate::patch::TARGETS);
-        LazyLock::force(&blep::RESIDUAL);
+        LazyLock::force(&fir::STEEP);
         LazyLock::force(&gate::EDGE);
         LazyLock::force(&sinc::KERNELS);
+        LazyLock::force(&sinc::FOR_LOCKED);
         LazyLock::force(&crate::wavetable::PLANS);
         content::prepare();
         halfband::prepare();
@@ -162,7 +165,12 @@ impl Engine {
 
     /// Whether a continuous parameter is, or may become, other than zero.
     fn is_engaged(&self, id: Id) -> bool {
-        self.controls.target()[id] != 0.0 || self.controls.now()[id] != 0.0 || self.matrix.moves(id)
+        self.knobs().iter().any(|patch| patch[id] != 0.0) || self.matrix.moves(id)
+    }
+
+    /// The parameters where they are, and where they are gliding to.
+    fn knobs(&self) -> [&Patch; 2] {
+        [self.controls.now(), self.controls.target()]
     }
 
     /// The parameters as they were last set.
@@ -172,6 +180,7 @@ impl Engine {
 
     pub fn set_position(&mut self, id: Id, position: f32) {
         self.controls.set(id, position);
+        self.topology_in_doubt = true;
     }
 
     /// The caller keeps a reference of its own, so that nothing is freed here.
@@ -267,8 +276,13 @@ impl Engine {
         let topology = Topology::new(
             self.controls.now(),
             &self.content,
+            self.machine.rate,
             |id| self.is_engaged(id),
             |id| self.matrix.sweeps(id),
+            |id| {
+                self.knobs().iter().fold(0.0, |top, it| it.position(id).max(top))
+                    + self.matrix.travel(id, self.knobs())
+            },
         );
         let [current, outgoing] = &mut self.layers;
         if topology != current.topology || !Arc::ptr_eq(&self.content, &current.content) {

@@ -30,10 +30,12 @@ impl Noise {
             },
         );
         let random = self.random.get_or_insert_with(|| Random::new(block.number));
+        let (mut next, mut smoothed) = (*random, self.smoothed);
         for sample in buffer.iter_mut() {
-            self.smoothed += (random.bipolar() - self.smoothed) * step;
-            *sample = self.smoothed;
+            smoothed = smoothed * (1.0 - step) + next.bipolar() * step;
+            *sample = smoothed;
         }
+        (*random, self.smoothed) = (next, smoothed);
         let level =
             self.level.aim(gain * block.patch.fraction(Mixer::Noise) * block.dynamics, block.first);
         rows.chunks_exact_mut(buffer.len())

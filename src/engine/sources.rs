@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use super::filters::Side;
 use super::noise::Noise;
+use super::shaper::Waveshaper;
 use super::sub::SubOscillator;
 use super::topology::Topology;
 use crate::dsp::contour::Contour;
@@ -11,11 +12,9 @@ use crate::dsp::halfband::Resampler;
 use crate::dsp::math::balance;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::{prefetch, prefetch_start};
-use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix, shapers};
-use crate::generator::{
-    self, AnyGenerator, Block, Memory, Output, Scratch, SourceTopology, Switches,
-};
-use crate::patch::{FilterRouting, Mixer, Shaper, Src};
+use crate::dsp::{BLOCK, Frame, MAX_BLOCK, mix};
+use crate::generator::{self, AnyGenerator, Block, Memory, Output, Scratch, Switches};
+use crate::patch::{FilterRouting, Mixer, Src};
 
 type Source<'a> = generator::Source<'a, Switches>;
 type Row = [f32; MAX_BLOCK];
@@ -28,7 +27,6 @@ pub struct Buffers {
     /// Phase offsets in cycles.
     offsets: Row,
     frames: [Frame; MAX_BLOCK],
-    shaper: shapers::Workspace,
     scratch: Scratch,
 }
 
@@ -39,7 +37,6 @@ impl Default for Buffers {
             modulator: [0.0; MAX_BLOCK],
             offsets: [0.0; MAX_BLOCK],
             frames: [[0.0; 2]; MAX_BLOCK],
-            shaper: shapers::Workspace::default(),
             scratch: Scratch::default(),
         }
     }
@@ -52,8 +49,7 @@ struct Strip {
     generator: Option<AnyGenerator>,
     /// Modulation indices in cycles: by itself, by the other source and by the input.
     indices: [Contour; 3],
-    shape: Contour,
-    shaper_memory: [shapers::Memory; 2],
+    shaper: Option<Waveshaper>,
     /// Brings a source that only runs at the host's rate up to the voice's.
     upsampler: Option<Resampler>,
 }
@@ -122,13 +118,22 @@ impl Sources {
         }
     }
 
+    /// Takes a block's controls.
+    #[inline(always)]
+    pub fn prepare(&mut self, block: &Block, topology: &Topology, mix_has_moved: bool) {
+        for (index, strip) in self.strips.iter_mut().enumerate() {
+            if let Some(source) = source(block, topology, index) {
+                strip.prepare(&source, mix_has_moved);
+            }
+        }
+    }
+
     /// Writes a block of each of the voice's channels to `rows`, and the rest to `side`.
     #[inline(always)]
     pub fn render(
         &mut self,
         block: &Block,
         topology: &Topology,
-        mix_has_moved: bool,
         buffers: &mut Buffers,
         [rows, side]: [&mut [f32]; 2],
         lines: &mut [f32],
@@ -140,22 +145,9 @@ impl Sources {
             second.fill(0.0);
         }
         rows.fill(0.0);
-        let source = |index: usize| {
-            topology.sources[index].as_ref().map(|wired| Source {
-                block,
-                index,
-                topology: &wired.topology,
-                switches: &wired.switches,
-                hz: block.hz[index],
-                other_hz: block.hz[1 - index],
-            })
-        };
-        let sources = [source(0), source(1)];
+        let sources = [source(block, topology, 0), source(block, topology, 1)];
         let (line_a, line_b) = lines.split_at_mut(lines.len() / 2);
         let mut lines = [line_a, line_b];
-        for source in sources.iter().flatten() {
-            self.strips[source.index].prepare(source, mix_has_moved);
-        }
         if topology.is_plain() {
             for source in sources.iter().flatten() {
                 let strip = &mut self.strips[source.index];
@@ -214,7 +206,7 @@ impl Sources {
         let b_first = sources[0].as_ref().is_some_and(|a| a.topology.pm_other);
         for (turn, index) in (if b_first { [1, 0] } else { [0, 1] }).into_iter().enumerate() {
             let Some(source) = &sources[index] else { continue };
-            if source.topology.is_phase_modulated() {
+            if source.topology.takes_offsets() {
                 self.gather_offsets(source, sources[1 - index].as_ref(), turn == 1, buffers);
             }
             self.strips[index].render(source, buffers, lines[index]);
@@ -279,6 +271,19 @@ impl Sources {
     }
 }
 
+/// A source, if it is on.
+#[inline(always)]
+fn source<'a>(block: &'a Block, topology: &'a Topology, index: usize) -> Option<Source<'a>> {
+    topology.sources[index].as_ref().map(|wired| Source {
+        block,
+        index,
+        topology: &wired.topology,
+        switches: &wired.switches,
+        hz: block.hz[index],
+        other_hz: block.hz[1 - index],
+    })
+}
+
 fn mono(source: &Source, wave: &[f32], out: &mut [f32]) {
     let right = &wave[(source.topology.channels() - 1) * out.len()..];
     out.iter_mut()
@@ -292,12 +297,14 @@ impl Strip {
     fn clear(&mut self) {
         self.generator = None;
         self.upsampler = None;
-        self.shaper_memory = Default::default();
+        self.shaper = None;
     }
 
     fn carry_on(&mut self, old: &Self) {
         self.generator.clone_from(&old.generator);
-        self.shaper_memory = old.shaper_memory;
+        if old.shaper.is_some() {
+            self.shaper.clone_from(&old.shaper);
+        }
         if old.upsampler.is_some() {
             self.upsampler = old.upsampler;
         }
@@ -341,7 +348,7 @@ impl Strip {
         let own_len = if source.switches.kind().descriptor().bends_time { len } else { BLOCK };
         let wave = &mut buffers.waves[source.index][..channels * len];
         wave.fill(0.0);
-        let offsets = source.topology.is_phase_modulated().then_some(&buffers.offsets[..len]);
+        let offsets = source.topology.takes_offsets().then_some(&buffers.offsets[..len]);
         generator.render(
             source,
             Memory { offsets, scratch: &mut buffers.scratch, line },
@@ -352,38 +359,18 @@ impl Strip {
             },
         );
         if own_len < len {
-            let frames: [Frame; BLOCK] =
-                std::array::from_fn(|n| [wave[n], wave[(channels - 1) * BLOCK + n]]);
+            let mut frames = [[0.0; 2]; BLOCK];
+            let sides = wave[..BLOCK].iter().zip(&wave[(channels - 1) * BLOCK..]);
+            frames.iter_mut().zip(sides).for_each(|(frame, sides)| *frame = [*sides.0, *sides.1]);
             let upsampler = self.upsampler.get_or_insert_default();
             upsampler.interpolate(&frames, &mut buffers.frames[..len]);
             upsampler.flush();
-            for (channel, row) in wave.chunks_exact_mut(len).enumerate() {
-                row.iter_mut()
-                    .zip(&buffers.frames)
-                    .for_each(|(sample, frame)| *sample = frame[channel]);
-            }
+            let (left, right) = wave.split_at_mut(len);
+            left.iter_mut().zip(&buffers.frames).for_each(|(sample, frame)| *sample = frame[0]);
+            right.iter_mut().zip(&buffers.frames).for_each(|(sample, frame)| *sample = frame[1]);
         }
-        let isa = source.block.isa();
-        let shape = self
-            .shape
-            .aim(shaper_strength(source.topology, source.fraction(Src::Shape)), source.block.first);
-        for (row, memory) in wave.chunks_exact_mut(len).zip(&mut self.shaper_memory) {
-            match source.topology.shaper {
-                Shaper::Fold => memory.fold(isa, shape, &mut buffers.shaper, row),
-                Shaper::Drive => memory.drive(isa, shape, &mut buffers.shaper, row),
-                Shaper::Chebyshev => shapers::chebyshev(isa, shape, row),
-                // These two bend time, which the table oscillator has done.
-                Shaper::Off | Shaper::Sync | Shaper::Pwm => {}
-            }
+        if let Some(curve) = source.topology.shaper.curve().filter(|_| !source.topology.is_locked) {
+            self.shaper.get_or_insert_default().apply(curve, source, &mut buffers.scratch, wave);
         }
-    }
-}
-
-/// The gain or order that a shape from 0 to 1 stands for.
-fn shaper_strength(topology: &SourceTopology, shape: f32) -> f32 {
-    match topology.shaper {
-        Shaper::Fold => 1.0 + 7.0 * shape,
-        Shaper::Chebyshev => 1.0 + 10.0 * shape,
-        _ => 0.01 + 16.0 * shape * shape,
     }
 }

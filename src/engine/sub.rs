@@ -24,7 +24,7 @@ impl SubOscillator {
     pub fn add(&mut self, block: &Block, waveform: Waveform, buffer: &mut [f32], rows: &mut [f32]) {
         let (context, len) = (block.context, buffer.len());
         let hz = self.hz.aim(block.hz[2].min(context.machine.rate), block.first);
-        self.mip.follow(block, hz.to, 0.0);
+        self.mip.follow(block, block.rate(), hz.to, 0.0);
         let [from, to] = [hz.from, hz.to].map(|hz| f64::from(hz) * context.sample_seconds);
         let start = self.phase.unwrap_or(-from * (block.start * context.factor) as f64);
         let path = Path { start, speed: from, curve: (to - from) / (2 * len) as f64 };

@@ -17,9 +17,8 @@ use crate::wavetable::Warper;
 /// What is the same for all voices of a layer.
 pub struct Context<'a> {
     pub machine: Machine,
-    /// The voices' oversampling, and their number of channels.
+    /// The voices' oversampling.
     pub factor: usize,
-    pub rows: usize,
     pub content: &'a Content,
     pub clocks: &'a Clocks,
     pub channels: &'a Channels,
@@ -40,11 +39,21 @@ pub struct SourceTopology {
     pub pm_self: bool,
     pub pm_other: bool,
     pub pm_input: bool,
+    /// Whether the generator does the shaping and its own phase modulation, at a rate that is
+    /// locked to its cycle.
+    pub is_locked: bool,
+    /// How many times as fast as the voice the shaper runs, or if it is locked, as the host.
+    pub shaper_boost: usize,
 }
 
 impl SourceTopology {
     pub fn is_phase_modulated(&self) -> bool {
         self.pm_self || self.pm_other || self.pm_input
+    }
+
+    /// Whether the voice works out its phase modulation for it.
+    pub fn takes_offsets(&self) -> bool {
+        self.is_phase_modulated() && !self.is_locked
     }
 
     pub fn channels(&self) -> usize {
@@ -61,6 +70,8 @@ pub struct Traits {
     /// Whether oversampling makes it cleaner, and whether 2x is too little to.
     pub aliases: bool,
     pub is_crowded: bool,
+    /// Whether it is one wave that repeats, and so can be [locked](SourceTopology::is_locked).
+    pub is_periodic: bool,
     /// Whether it follows envelopes and velocity curves of its own.
     pub has_own_dynamics: bool,
 }
@@ -83,8 +94,9 @@ pub struct Block<'a> {
     /// The sample, at the host's rate, at which the note starts. It is 0 after its first block.
     pub start: usize,
     pub released: bool,
-    /// Whether the generators' parameters and pitch are as in the last block, where every ramp was level.
-    pub is_steady: bool,
+    /// Whether the generators' parameters, and the pitch, are as in the last block, where their ramps were level.
+    pub has_steady_settings: bool,
+    pub has_steady_pitch: bool,
 }
 
 impl Block<'_> {

@@ -9,7 +9,7 @@ use super::output::{MAX_SAMPLE_SPEED, Memory, Output};
 use crate::content::{Amount, Ranking, Sample, SourceContent, Zone, ZoneMap};
 use crate::dsp::BLOCK;
 use crate::dsp::grain_window::Window;
-use crate::dsp::math::{approach, flush};
+use crate::dsp::math::{approach, flush, lerp};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
 use crate::dsp::simd::{Isa, widen};
@@ -64,6 +64,10 @@ const SHORTEST_IN_PHASE_MS: f32 = 5.0;
 const SEARCH: f32 = 250.0;
 /// Gaps up to this long are heard as lower loudness, and longer ones as rhythm.
 const LOUDNESS_WINDOW_MS: f32 = 400.0;
+/// The grains' energies ripple by less than this as their windows rise and fall. Within it the gain
+/// follows that many times as slowly, and so does not make sidebands.
+const RIPPLE: f32 = 1.1;
+const SETTLING: f32 = 100.0;
 
 #[derive(Clone, Copy)]
 struct Grain {
@@ -92,6 +96,8 @@ pub struct Cloud {
     gain: Ramp,
     /// Recent energy of the grains' sum, and of the grains one by one.
     energies: [f32; 2],
+    /// Their ratio, without the ripple of the windows.
+    coherence: Option<f32>,
     /// Where the zone starts in its file, how long it is, and how long the file is.
     first: f64,
     sample_len: f64,
@@ -142,6 +148,7 @@ impl Generator for Cloud {
             speed,
             gain,
             energies: [0.0; 2],
+            coherence: None,
             first: 0.0,
             sample_len: 1.0,
             file_len: 1.0,
@@ -220,6 +227,8 @@ impl Generator for Cloud {
         }
         let coherence = ((self.energies[0] + 1e-9) / (self.energies[1] + 1e-9))
             .clamp(1.0 / 16.0, MAX_GRAINS as f32);
+        let held = self.coherence.map_or(coherence, |held| lerp(held, coherence, step / SETTLING));
+        let coherence = *self.coherence.insert(held.clamp(coherence / RIPPLE, coherence * RIPPLE));
         let heard_density = density.max(size / machine.samples(LOUDNESS_WINDOW_MS).max(size));
         let gain = self.gain.aim(
             (heard_density * canvas.window.power() * coherence).sqrt().recip().min(8.0) * zone_gain,

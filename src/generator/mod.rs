@@ -27,5 +27,5 @@ registry::generators! {
 
 impl AnyGenerator {
     /// The start of a generator, which is all that a table has.
-    pub const HOT_BYTES: usize = align_of::<Self>() + size_of::<table::Oscillator>();
+    pub const HOT_BYTES: usize = align_of::<Self>() + table::Oscillator::HOT_BYTES;
 }

@@ -3,7 +3,7 @@
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::Isa;
 use crate::dsp::sinc::MAX_REACH;
-use crate::dsp::{BLOCK, MAX_BLOCK, Machine, blep, mix};
+use crate::dsp::{BLOCK, MAX_BLOCK, Machine, fir, mix, shapers};
 
 /// In recorded samples per sample.
 pub const MAX_SAMPLE_SPEED: f32 = 64.0;
@@ -46,15 +46,25 @@ pub struct Scratch {
     pub phases: [u32; MAX_BLOCK],
     /// One segment, and one unison copy.
     pub waves: [[f32; MAX_BLOCK]; 2],
-    /// A block of steps and what they leave for the next, for each channel.
-    pub steps: [[f32; MAX_BLOCK + blep::TAPS]; 2],
+    /// A wave at a higher rate than the voice's, and its phase modulation.
+    pub fine: [[f32; MAX_BLOCK]; 2],
+    pub shaper: shapers::Workspace,
+    pub halfband: fir::Workspace,
     /// A stretch of a sample with its loop unrolled.
     pub unrolled: [f32; MAX_WINDOW],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { phases: [0; _], waves: [[0.0; _]; 2], steps: [[0.0; _]; 2], unrolled: [0.0; _] }
+        let (shaper, halfband) = Default::default();
+        Self {
+            phases: [0; _],
+            waves: [[0.0; _]; 2],
+            fine: [[0.0; _]; 2],
+            shaper,
+            halfband,
+            unrolled: [0.0; _],
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The lists that parameters choose from. Those of automatable parameters can never change.
 
 use super::choice::{Choice, choice};
-use crate::dsp::{filter::Model, lfo::Shape};
+use crate::dsp::{filter::Model, lfo::Shape, shapers::Curve};
 
 choice!(Tuning { Equal = "equal" "Equal", TopOctave = "top-octave" "Top octave", Scala = "scala" "Scala" });
 choice!(VoiceMode { Poly = "poly" "Poly", Mono = "mono" "Mono", Legato = "legato" "Legato" });
@@ -60,6 +60,18 @@ impl Choice for Model {
 impl Waveform {
     pub fn shape(self) -> Shape {
         Shape::OPTIONS[self as usize].0
+    }
+}
+
+impl Shaper {
+    /// The other two bend time, which only the table oscillator can.
+    pub fn curve(self) -> Option<Curve> {
+        match self {
+            Self::Fold => Some(Curve::Fold),
+            Self::Drive => Some(Curve::Drive),
+            Self::Chebyshev => Some(Curve::Chebyshev),
+            Self::Off | Self::Sync | Self::Pwm => None,
+        }
     }
 }
 

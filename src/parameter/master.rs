@@ -14,7 +14,7 @@ group!(Master, once ("", "Master"), {
     A4 = linear("a4", "A4", [400.0, 480.0, 440.0], Hz, "Concert pitch.").named("Concert Pitch"),
     Tuning = choice("tuning", "Tuning", Tuning::Equal, "Equal temperament, a master clock divided by whole numbers, or a loaded Scala or AnaMark tuning."),
     Clock = log("clock", "Clock", [50_000.0, 8_000_000.0, 2_000_000.0], Hz, "The top-octave generator's master clock. The slower it is, the more out of tune the notes are.").named("Master Clock"),
-    Oversampling = choice("oversampling", "Oversampling", Oversampling::X2, "The rate of the bus filters, and of voices that make new harmonics. Higher is cleaner and takes more CPU."),
+    Oversampling = choice("oversampling", "Oversampling", Oversampling::X2, "The rate of the bus filters, and the least rate of voices that make new harmonics. 1x is cheap and aliases."),
     Polyphony = integer("polyphony", "Voices", [1, 128, 128], "How many notes sound at once. Released notes make way first.").named("Polyphony"),
     VoiceMode = choice("voice_mode", "Mode", VoiceMode::Poly, "Mono plays one note at a time. Legato also carries on without a new attack while keys overlap.").named("Voice Mode"),
     Glide = cubic("glide", "Glide", [0.0, 5000.0, 0.0], Ms, "The time to slide from the last note. In legato mode only overlapping notes slide."),

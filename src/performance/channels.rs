@@ -48,13 +48,12 @@ impl Expressions {
     /// Both at once: gains multiply and the rest add.
     #[inline(always)]
     pub fn with(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|kind| {
-            if kind < Expression::Volume as usize {
-                self.0[kind] + other.0[kind]
-            } else {
-                self.0[kind] * other.0[kind]
-            }
-        }))
+        // Without a branch, so that it is one vector operation.
+        let (gains, mut both) = (Self::default().0, self.0);
+        for ((own, other), is_gain) in both.iter_mut().zip(other.0).zip(gains) {
+            *own = *own * (other * is_gain + (1.0 - is_gain)) + other * (1.0 - is_gain);
+        }
+        Self(both)
     }
 
     /// Moves `step` of the way to `target`, and arrives in the end.

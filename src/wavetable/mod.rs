@@ -6,17 +6,18 @@ mod classic;
 pub mod drawn;
 mod rom;
 mod shape;
+mod steps;
 mod transform;
 mod warp;
 mod warper;
 mod wave;
 
-pub use cache::Stored;
 pub use classic::classic_trace;
 pub use shape::{Shape, synthesise};
+pub use steps::Steps;
 pub use transform::PLANS;
 pub use warp::Warp;
-pub use warper::{Warper, warped};
+pub use warper::{Recipe, Warper, warped};
 pub use wave::{Wave, mip_for};
 
 use wave::Builder;

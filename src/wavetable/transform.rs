@@ -82,9 +82,15 @@ impl Transform {
         }
     }
 
-    fn invert(&mut self, halves: impl Iterator<Item = Complex32>, samples: &mut [f32]) {
+    fn invert(
+        &mut self,
+        offset: f32,
+        halves: impl Iterator<Item = Complex32>,
+        samples: &mut [f32],
+    ) {
         let bins = &mut self.bins[..=samples.len() / 2];
         bins.fill(Complex32::ZERO);
+        bins[0].re = offset;
         bins[1..samples.len() / 2].iter_mut().zip(halves).for_each(|(bin, half)| *bin = half);
         let _ = plans(samples.len()).inverse.process_with_scratch(bins, samples, &mut self.scratch);
     }
@@ -93,16 +99,18 @@ impl Transform {
     pub fn synthesise(&mut self, harmonics: &[Complex32], samples: &mut [f32]) {
         let turns = &plans(samples.len()).turns;
         self.invert(
+            0.0,
             harmonics.iter().zip(turns).map(|(harmonic, turn)| 0.5 * harmonic * turn),
             samples,
         );
     }
 
-    /// Fills `points`, which include the guard points, with the spline of these harmonics.
-    pub fn spline(&mut self, harmonics: &[Complex32], points: &mut [f32]) {
+    /// Fills `points`, which include the guard points, with the spline of these harmonics and an offset.
+    pub fn spline(&mut self, harmonics: &[Complex32], offset: f32, points: &mut [f32]) {
         let len = points.len() - GUARD_POINTS;
         let lifts = &plans(len).lifts;
         self.invert(
+            offset,
             harmonics.iter().zip(lifts).map(|(harmonic, lift)| harmonic * lift),
             &mut points[1..=len],
         );

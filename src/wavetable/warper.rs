@@ -1,10 +1,11 @@
-//! Warps frames while they play: one cycle is worked out finely, cut off at the harmonics that its
+//! Warps and steps frames while they play: one cycle is worked out finely, cut off at the harmonics that its
 //! note has room for, and kept as a table.
 
 use realfft::num_complex::Complex32;
 
 use super::cache::{Cache, Key, Stored};
 use super::shape::MAX_HARMONICS;
+use super::steps::Steps;
 use super::transform::{MAX_POINTS, Transform, size_for};
 use super::warp::{LEVEL_HARMONICS, Warp};
 use super::wave::{Wave, harmonics_in, mip_for};
@@ -102,8 +103,25 @@ impl Default for Warper {
     }
 }
 
+/// What is made of a wave.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub warp: Warp,
+    pub amount: f32,
+    pub steps: Steps,
+    pub mip: u8,
+}
+
 fn key(wave: &Wave, warp: Warp, amount: f32, mip: u8) -> Key {
     [std::ptr::from_ref(wave).addr() as u64, warp as u64, amount.to_bits().into(), mip.into()]
+}
+
+impl Recipe {
+    fn key(self, wave: &Wave) -> Key {
+        let mut key = key(wave, self.warp, self.amount, self.mip);
+        key[1] |= self.steps.code() << 8;
+        key
+    }
 }
 
 impl Warper {
@@ -112,11 +130,10 @@ impl Warper {
         self.cache.clear();
     }
 
-    /// Makes sure of a warped wave at a mip level. It stays valid while a few more are made.
+    /// Makes sure of a table. It stays valid while a few more are made.
     #[inline(always)]
-    pub fn prepare(&mut self, isa: Isa, wave: &Wave, warp: Warp, amount: f32, mip: u8) -> Stored {
-        let key = key(wave, warp, amount, mip);
-        self.cache.find(&key).unwrap_or_else(|| self.build(isa, wave, warp, amount, mip))
+    pub fn prepare(&mut self, isa: Isa, wave: &Wave, recipe: Recipe) -> Stored {
+        self.cache.find(&recipe.key(wave)).unwrap_or_else(|| self.build(isa, wave, recipe))
     }
 
     /// Works out the harmonics of a wave under a warp of time or of sequency, into the workspace.
@@ -153,7 +170,26 @@ impl Warper {
         })
     }
 
-    fn build(&mut self, isa: Isa, wave: &Wave, warp: Warp, amount: f32, mip: u8) -> Stored {
+    fn build(&mut self, isa: Isa, wave: &Wave, recipe: Recipe) -> Stored {
+        let Recipe { warp, amount, steps, mip } = recipe;
+        let (count, words) =
+            (harmonics_in(mip), (steps != Steps::None).then(|| self.words(wave, warp, amount)));
+        match steps {
+            Steps::Held(_) => self.space.harmonics[..count].fill(Complex32::ZERO),
+            _ if amount == 0.0 => self.analyse(isa, wave, Warp::Off, 0.0, mip),
+            _ => self.warp(isa, wave, warp, amount, mip),
+        }
+        let Workspace { transform, harmonics, .. } = &mut self.space;
+        let harmonics = &mut harmonics[..count];
+        let offset = words.map_or(0.0, |words| steps.add(&words, transform, harmonics));
+        let len = size_for(harmonics).points() + GUARD_POINTS;
+        let (stored, points) = self.cache.store(recipe.key(wave), len);
+        transform.spline(harmonics, offset, points);
+        stored
+    }
+
+    /// Works out the harmonics of a wave under any warp, into the workspace.
+    fn warp(&mut self, isa: Isa, wave: &Wave, warp: Warp, amount: f32, mip: u8) {
         let count = harmonics_in(mip);
         let (ends, share) = match warp.stages() {
             Some(stages) => {
@@ -180,11 +216,6 @@ impl Warper {
             None => self.analyse(isa, wave, warp, amount, mip),
         }
         warp.warp_harmonics(amount, &mut self.space.harmonics[..count.max(LEVEL_HARMONICS)]);
-        let harmonics = &self.space.harmonics[..count];
-        let len = size_for(harmonics).points() + GUARD_POINTS;
-        let (stored, points) = self.cache.store(key(wave, warp, amount, mip), len);
-        self.space.transform.spline(harmonics, points);
-        stored
     }
 
     #[inline(always)]
@@ -192,21 +223,17 @@ impl Warper {
         Cycle::new(self.cache.points(stored), Size::power_of_two(stored.len - GUARD_POINTS))
     }
 
-    /// The same for a wave's ROM.
-    pub fn prepare_rom(&mut self, wave: &Wave, warp: Warp, amount: f32) -> Stored {
+    /// A wave's ROM under a warp.
+    pub fn words(&mut self, wave: &Wave, warp: Warp, amount: f32) -> [f32; ROM_WORDS] {
+        if amount == 0.0 {
+            return wave.rom;
+        }
         let key = key(wave, warp, amount, u8::MAX);
-        self.cache.find(&key).unwrap_or_else(|| {
+        let stored = self.cache.find(&key).unwrap_or_else(|| {
             let (stored, words) = self.cache.store(key, ROM_WORDS);
-            match amount {
-                0.0 => words.copy_from_slice(&wave.rom),
-                _ => self.space.warp_steps(warp, amount, &wave.rom, words),
-            }
+            self.space.warp_steps(warp, amount, &wave.rom, words);
             stored
-        })
-    }
-
-    #[inline(always)]
-    pub fn words(&self, stored: Stored) -> &[f32] {
-        self.cache.points(stored)
+        });
+        self.cache.points(stored).first_chunk().copied().unwrap_or(wave.rom)
     }
 }

@@ -13,6 +13,7 @@ mod clap_protocol;
 mod cli;
 #[cfg(target_os = "linux")]
 mod desktop;
+mod driven;
 mod effects;
 mod endurance;
 mod expression;

@@ -1,9 +1,11 @@
-//! Runs one filter over up to eight rows of samples.
+//! Runs one filter over up to sixteen rows of samples.
 
-use std::f32::consts::{PI, SQRT_2};
+use std::f32::consts::SQRT_2;
 
-use super::lanes::Lanes;
+use super::boost::{Boost, BoostLanes, BoostMemory};
+use super::lanes::{Lanes, make_up};
 use super::model::*;
+use super::wide::{ROWS, Wide, each_sample, load, prewarp, splat};
 use crate::dsp::MAX_BLOCK;
 use crate::dsp::contour::Contour;
 use crate::dsp::math::flush;
@@ -20,20 +22,20 @@ const SLIGHT_BOW: f32 = 1e-4;
 pub struct Memory([f32; 7]);
 
 /// For each sample, what each row's cutoff is multiplied by.
-pub type Ratios = [[f32; LANES]; MAX_BLOCK];
+pub type Ratios = [[f32; ROWS]; MAX_BLOCK];
 
 /// Up to [`Self::ROWS`] rows of samples that are filtered together.
 #[derive(Default)]
 pub struct Batch {
     len: usize,
     /// Where each row starts in the samples.
-    starts: [usize; LANES],
+    starts: [usize; ROWS],
     /// The start and end values of cutoff, resonance, drive and morph.
-    controls: [[[f32; LANES]; 2]; 4],
+    controls: [[[f32; ROWS]; 2]; 4],
     /// The bows of cutoff and resonance, and 1 for each row that has to follow them.
-    bows: [[[f32; LANES]; 2]; 2],
-    is_bowed: [f32; LANES],
-    memory: [[f32; LANES]; 7],
+    bows: [[[f32; ROWS]; 2]; 2],
+    is_bowed: [f32; ROWS],
+    memory: [[f32; ROWS]; 7],
 }
 
 /// What is done to every row.
@@ -44,16 +46,18 @@ pub struct Job {
     /// The corner of the DC blocker in radians per sample, if there is to be one.
     pub dc_corner: Option<f32>,
     pub row_len: usize,
+    /// How many times as fast as the rows the filter runs, and the length of its samples.
+    pub boost: usize,
     pub sample_seconds: f32,
 }
 
 impl Batch {
-    pub const ROWS: usize = LANES;
+    pub const ROWS: usize = ROWS;
 
     /// Puts the row at `start` in the next lane. The row at 0 is left for idle lanes to write over.
     #[inline(always)]
     pub fn push(&mut self, job: &Job, start: usize, controls: &Controls, memory: &Memory) {
-        let (lane, &Controls { cutoff, resonance, drive, morph }) = (self.len % LANES, controls);
+        let (lane, &Controls { cutoff, resonance, drive, morph }) = (self.len % ROWS, controls);
         let mut ramps = [cutoff.line, resonance.line, drive, morph];
         if job.model == Some(Model::Vowel) {
             let (from, to) = (formants(morph.from), formants(morph.to));
@@ -90,19 +94,59 @@ impl Batch {
     /// What the filter in `lane` remembers after [`Self::run`].
     #[inline(always)]
     pub fn memory(&self, lane: usize) -> Memory {
-        Memory(std::array::from_fn(|index| flush(self.memory[index][lane % LANES])))
+        Memory(std::array::from_fn(|index| flush(self.memory[index][lane % ROWS])))
     }
 
     /// Sets the ratios of the row in `lane` to 2 to the power of `octaves`.
     pub fn modulate(isa: Isa, octaves: &[f32], lane: usize, ratios: &mut Ratios) {
         kernel!(isa, |simd| {
             for (octaves, ratios) in vectors(octaves).iter().zip(ratios.chunks_exact_mut(LANES)) {
-                let powers = exp2(load(simd, octaves).max(-16.0).min(16.0)).to_array();
+                let powers =
+                    exp2(f32x8::load_array_ref(simd, octaves).max(-16.0).min(16.0)).to_array();
                 ratios
                     .iter_mut()
                     .zip(powers)
-                    .for_each(|(ratios, power)| ratios[lane % LANES] = power);
+                    .for_each(|(ratios, power)| ratios[lane % ROWS] = power);
             }
+        });
+    }
+
+    /// Filters the rows in place at a higher rate, each with the `memory` of its resamplers.
+    pub fn run_boosted(
+        &mut self,
+        isa: Isa,
+        job: &Job,
+        ratios: Option<&Ratios>,
+        memory: &mut [BoostMemory; ROWS],
+        samples: &mut [f32],
+    ) {
+        let mut boosts: BoostLanes =
+            std::array::from_fn(|value| memory.each_ref().map(|row| row.0[value]));
+        kernel!(isa, |simd| {
+            let (ends, mut boost) = (self.ends(simd, job), Boost::load(simd, &boosts));
+            let (mut lanes, pieces) = (self.lanes(ends[0]), self.pieces());
+            let (len, mut ratios) = (job.row_len / pieces, ratios.map(|it| it.iter()));
+            for piece in 0..pieces {
+                self.head_for(&mut lanes, job, &ends, piece, len * job.boost);
+                each_sample(
+                    simd,
+                    (self.starts.map(|start| start + piece * len), self.len),
+                    len,
+                    samples,
+                    #[inline(always)]
+                    |x| {
+                        if let Some(ratio) = ratios.as_mut().and_then(Iterator::next) {
+                            lanes.ratio = Some(load(simd, ratio));
+                        }
+                        boost.step(&mut lanes, job.model, job.boost, x)
+                    },
+                )
+            }
+            boost.store(&mut boosts);
+            self.finish(lanes, job, samples);
+        });
+        *memory = std::array::from_fn(|row| {
+            BoostMemory(boosts.each_ref().map(|value| flush(value[row])))
         });
     }
 
@@ -118,34 +162,19 @@ impl Batch {
         &mut self,
         isa: Isa,
         job: &Job,
-        ratios: &[[f32; LANES]],
+        ratios: &[[f32; ROWS]],
         samples: &mut [f32],
     ) {
         kernel!(isa, |simd| {
-            let ends = [self.coefficients(simd, job, 0.0), self.coefficients(simd, job, 1.0)];
-            let zero = splat(simd, 0.0);
-            let mut lanes = Lanes {
-                controls: ends[0],
-                steps: [zero; 4],
-                ratio: None,
-                g: zero,
-                memory: [zero; 7],
-            };
-            for (lanes, memory) in lanes.memory.iter_mut().zip(&self.memory) {
-                *lanes = load(simd, memory);
-            }
-            let pieces = if self.is_bowed == [0.0; LANES] { 1 } else { PIECES };
+            let ends = self.ends(simd, job);
+            let (mut lanes, pieces) = (self.lanes(ends[0]), self.pieces());
             let (len, mut ratios) = (job.row_len / pieces, ratios.iter());
             // A macro, so that each model gets its own loop with no branch inside.
             macro_rules! run {
                 ($x:ident => $step:expr) => {
                     for piece in 0..pieces {
-                        let goals = self.goals(job, &ends, (piece + 1) as f32 / pieces as f32);
-                        for control in 0..4 {
-                            lanes.steps[control] =
-                                (goals[control] - lanes.controls[control]) * (1.0 / len as f32);
-                        }
-                        let starts = self.starts.map(|start| start + piece * len);
+                        self.head_for(&mut lanes, job, &ends, piece, len);
+                        let starts = (self.starts.map(|start| start + piece * len), self.len);
                         each_sample(
                             simd,
                             starts,
@@ -155,7 +184,7 @@ impl Batch {
                             |$x| {
                                 if MODULATED {
                                     lanes.ratio =
-                                        Some(load(simd, ratios.next().unwrap_or(&[1.0; LANES])));
+                                        Some(load(simd, ratios.next().unwrap_or(&[1.0; ROWS])));
                                 }
                                 $step
                             },
@@ -188,26 +217,68 @@ impl Batch {
                 Some(Model::Morph) => run!(x => lanes.morph(x)),
                 Some(Model::Vowel) => run!(x => lanes.vowel(x)),
             }
-            // Last, because saturation makes an offset of its own.
-            if let Some(corner) = job.dc_corner {
-                each_sample(
-                    simd,
-                    self.starts,
-                    job.row_len,
-                    samples,
-                    #[inline(always)]
-                    |x| lanes.block_dc(x, corner),
-                );
-            }
-            for (memory, lanes) in self.memory.iter_mut().zip(lanes.memory) {
-                lanes.store_array(memory);
-            }
+            self.finish(lanes, job, samples);
         });
+    }
+
+    #[inline(always)]
+    fn ends<S: Simd>(&self, simd: S, job: &Job) -> [[Wide<S>; 4]; 2] {
+        [self.coefficients(simd, job, 0.0), self.coefficients(simd, job, 1.0)]
+    }
+
+    #[inline(always)]
+    fn pieces(&self) -> usize {
+        if self.is_bowed == [0.0; ROWS] { 1 } else { PIECES }
+    }
+
+    #[inline(always)]
+    fn lanes<S: Simd>(&self, controls: [Wide<S>; 4]) -> Lanes<S> {
+        let zero = splat(controls[0].simd, 0.0);
+        let mut lanes =
+            Lanes { controls, steps: [zero; 4], ratio: None, g: zero, memory: [zero; 7] };
+        for (lanes, memory) in lanes.memory.iter_mut().zip(&self.memory) {
+            *lanes = load(zero.simd, memory);
+        }
+        lanes
+    }
+
+    /// Sets the controls' steps for a piece of `len` of the filter's samples.
+    #[inline(always)]
+    fn head_for<S: Simd>(
+        &self,
+        lanes: &mut Lanes<S>,
+        job: &Job,
+        ends: &[[Wide<S>; 4]; 2],
+        piece: usize,
+        len: usize,
+    ) {
+        let goals = self.goals(job, ends, (piece + 1) as f32 / self.pieces() as f32);
+        for (control, goal) in goals.into_iter().enumerate() {
+            lanes.steps[control] = (goal - lanes.controls[control]) * (1.0 / len as f32);
+        }
+    }
+
+    /// Blocks DC last, because saturation makes an offset of its own, and keeps the memory.
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, mut lanes: Lanes<S>, job: &Job, samples: &mut [f32]) {
+        if let Some(corner) = job.dc_corner {
+            each_sample(
+                lanes.g.simd,
+                (self.starts, self.len),
+                job.row_len,
+                samples,
+                #[inline(always)]
+                |x| lanes.block_dc(x, corner),
+            );
+        }
+        for (memory, lanes) in self.memory.iter_mut().zip(lanes.memory) {
+            lanes.store_array(memory);
+        }
     }
 
     /// The controls as the filters take them, at `time` from 0 to 1 along their curves.
     #[inline(always)]
-    fn coefficients<S: Simd>(&self, simd: S, job: &Job, time: f32) -> [f32x8<S>; 4] {
+    fn coefficients<S: Simd>(&self, simd: S, job: &Job, time: f32) -> [Wide<S>; 4] {
         let mut values = [splat(simd, 0.0); 4];
         for (index, [from, to]) in self.controls.iter().enumerate() {
             values[index] = if time == 0.0 {
@@ -220,8 +291,8 @@ impl Batch {
                 load(simd, b).mul_add(time, load(simd, a)).mul_add(time * (time - 1.0), line)
             };
         }
-        let (resonance, one) = (clamp_unit(values[1]), splat(simd, 1.0));
-        values[0] = prewarp(exp2(values[0]) * job.sample_seconds);
+        let (resonance, one) = (values[1].max(0.0).min(1.0), splat(simd, 1.0));
+        values[0] = prewarp(values[0], job.sample_seconds, MAX_CUTOFF);
         values[1] = match job.model {
             Some(Model::Ladder) => resonance * LADDER_FEEDBACK,
             Some(Model::Diode) => resonance * DIODE_FEEDBACK,
@@ -232,15 +303,18 @@ impl Batch {
             }
         };
         if job.model == Some(Model::Vowel) {
-            values[2] = prewarp(exp2(values[2]) * job.sample_seconds);
-            values[3] = prewarp(exp2(values[3]) * job.sample_seconds);
+            values[2] = prewarp(values[2], job.sample_seconds, MAX_CUTOFF);
+            values[3] = prewarp(values[3], job.sample_seconds, MAX_CUTOFF);
+        } else if job.model.is_some_and(Model::saturates) {
+            let is_diode = job.model == Some(Model::Diode);
+            values[3] = make_up(values[2], if is_diode { DIODE_HEADROOM } else { LADDER_HEADROOM });
         }
         values
     }
 
     /// The same on the straight line between its `ends`, for rows and controls that have no curve.
     #[inline(always)]
-    fn goals<S: Simd>(&self, job: &Job, ends: &[[f32x8<S>; 4]; 2], time: f32) -> [f32x8<S>; 4] {
+    fn goals<S: Simd>(&self, job: &Job, ends: &[[Wide<S>; 4]; 2], time: f32) -> [Wide<S>; 4] {
         let (simd, mut goals) = (ends[0][0].simd, ends[1]);
         if time < 1.0 {
             let curved = self.coefficients(simd, job, time);
@@ -253,44 +327,4 @@ impl Batch {
         }
         goals
     }
-}
-
-/// Replaces sample n of all rows by `step` of them, for each n in turn.
-#[inline(always)]
-fn each_sample<S: Simd>(
-    simd: S,
-    starts: [usize; LANES],
-    len: usize,
-    samples: &mut [f32],
-    mut step: impl FnMut(f32x8<S>) -> f32x8<S>,
-) {
-    let Some(last_start) = samples.len().checked_sub(len) else { return };
-    let base = samples.as_mut_ptr();
-    let starts = starts.map(|start| start.min(last_start));
-    for quad in 0..len / 4 {
-        let row = |lane: usize| base.wrapping_add(starts[lane] + 4 * quad).cast::<[f32; 4]>();
-        // SAFETY: every start is at most `samples.len() - len`, and `4 * quad + 4 <= len`.
-        let [a, b, c, d] = columns(simd, unsafe {
-            [&*row(0), &*row(1), &*row(2), &*row(3), &*row(4), &*row(5), &*row(6), &*row(7)]
-        });
-        for (lane, pair) in
-            transpose_halves([step(a), step(b), step(c), step(d)]).into_iter().enumerate()
-        {
-            let (low, high) = simd.split_f32x8(pair);
-            // SAFETY: the same places as were read above, and those references have ended.
-            unsafe {
-                *row(lane) = low.to_array();
-                *row(lane + 4) = high.to_array();
-            }
-        }
-    }
-}
-
-/// tan(π `cutoff`), from the continued fraction of the tangent of half the angle.
-#[inline(always)]
-fn prewarp<S: Simd>(cutoff: f32x8<S>) -> f32x8<S> {
-    let half = cutoff.min(MAX_CUTOFF) * (0.5 * PI);
-    let above = half * polynomial(half * half, [945.0, -105.0, 1.0]);
-    let below = polynomial(half * half, [945.0, -420.0, 15.0]);
-    above * below * 2.0 / ((below - above) * (below + above))
 }

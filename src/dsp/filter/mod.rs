@@ -5,10 +5,13 @@
 //! filters another row of samples.
 
 mod batch;
+mod boost;
 mod comb;
 mod lanes;
 mod model;
+mod wide;
 
 pub use batch::{Batch, Job, Memory, Ratios};
+pub use boost::BoostMemory;
 pub use comb::Comb;
 pub use model::{Controls, Model};

@@ -6,12 +6,12 @@ use super::follower::PeakFollower;
 use super::lfo::Runner;
 use super::masks::input::{self, Inputs};
 use super::masks::section::{self, Sections};
-use super::plan::{PLACES, Plan, Scope};
+use super::plan::{PLACES, Plan, Route, Scope};
 use super::values::{Evaluation, Fade, Signals, Values};
 use crate::content::{Content, colour_modulators};
 use crate::dsp::math::Memo;
 use crate::dsp::{BLOCK, Machine};
-use crate::patch::{Id, Lfo, Modulator, Patch, Slot};
+use crate::patch::{Id, Lfo, Macro, Modulator, Patch, Slot};
 use crate::performance::{Channels, Clocks, Expression};
 
 /// The modulators that a player's hands move, and their expressions.
@@ -119,6 +119,31 @@ impl Matrix {
     /// Whether anything modulates a parameter.
     pub fn moves(&self, id: Id) -> bool {
         self.plan.step(id).is_some()
+    }
+
+    /// How far modulation may move a parameter, in turns of its knob, with the `knobs` at either
+    /// of two settings. A macro at rest moves nothing.
+    pub fn travel(&self, id: Id, knobs: [&Patch; 2]) -> f32 {
+        let Some(step) = self.plan.step(id) else { return 0.0 };
+        let most = |id: Id| match self.plan.step(id) {
+            Some(_) => 1.0,
+            None => knobs[0].fraction(id).abs().max(knobs[1].fraction(id).abs()),
+        };
+        let travel = |route: &Route| {
+            most(route.amount)
+                * match route.source {
+                    Modulator::Macro(copy)
+                        if route.polarity[1] == 0.0 && most(route.curve) == 0.0 =>
+                    {
+                        most(Macro::Value.of(copy.into()))
+                    }
+                    _ => 1.0,
+                }
+        };
+        let fading = if self.fade.left > 0.0 { f32::EPSILON } else { 0.0 };
+        self.plan.routes[step.routes.clone()].iter().map(travel).sum::<f32>()
+            + f32::from(step.is_hosted)
+            + fading
     }
 
     /// Whether an LFO or an envelope keeps a parameter moving.

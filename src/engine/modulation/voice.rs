@@ -102,7 +102,7 @@ impl Modulators {
     }
 
     /// Moves on by `samples`, given what has `changed` and the `sections` that have moved with it.
-    /// Returns those, and the ones that modulation has moved.
+    /// Returns both, with what it has added.
     #[inline(always)]
     pub fn advance(
         &mut self,
@@ -110,7 +110,7 @@ impl Modulators {
         voice: &Playing,
         mut changed: Inputs,
         mut sections: Sections,
-    ) -> Sections {
+    ) -> (Inputs, Sections) {
         let (plan, context) = (&voice.matrix.plan, voice.context);
         if self.revision != plan.revision {
             self.follow_plan(voice);
@@ -132,8 +132,18 @@ impl Modulators {
             changed |=
                 self.values.put(modulator, if left.abs() < 1e-4 { goal } else { goal + left });
         }
-        if changed & plan.voice_inputs != 0 {
-            sections |= self.evaluate(voice, changed);
+        (changed, sections)
+    }
+
+    /// Follows what [`Self::advance`] has returned. Returns those sections, and the ones that the routes have moved.
+    #[inline(always)]
+    pub fn route(
+        &mut self,
+        voice: &Playing,
+        (changed, mut sections): (Inputs, Sections),
+    ) -> Sections {
+        if changed & voice.matrix.plan.voice_inputs != 0 {
+            sections |= self.evaluate_from(&voice.evaluation(), changed);
         }
         // The modulators' own settings take effect a block later.
         if sections & (section::ENVELOPES | section::LFOS) != 0 {
@@ -228,11 +238,6 @@ impl Modulators {
             changed |= self.values.put(Modulator::Lfo(copy), lfo.swell(age) * lfo.value);
         }
         changed
-    }
-
-    #[inline(always)]
-    fn evaluate(&mut self, voice: &Playing, changed: Inputs) -> Sections {
-        self.evaluate_from(&voice.evaluation(), changed)
     }
 
     #[inline(always)]

@@ -203,23 +203,9 @@ impl Voice {
         std::mem::take(&mut self.changes)
     }
 
-    /// Moves the modulators to the end of the block, and aims the controls that they have moved.
     #[inline(always)]
-    pub fn update(
-        &mut self,
-        context: &Context,
-        topology: &Topology,
-        shared: &Shared,
-        modulators: &mut Modulators,
-        filters: &mut [VoiceFilter; 2],
-    ) {
-        let (first, samples) = (self.is_first_block, (BLOCK - self.at) as i32 as f32);
-        let (changed, sections) = self.take_changes(context, shared.matrix);
-        if self.new {
-            modulators.clear();
-            *filters = Default::default();
-        }
-        let playing = Playing {
+    fn playing<'a>(&'a self, context: &'a Context, shared: &'a Shared) -> Playing<'a> {
+        Playing {
             context,
             matrix: shared.matrix,
             base: shared.base,
@@ -230,10 +216,44 @@ impl Voice {
             offsets: &self.offsets,
             amp: &self.amp,
             age: self.age,
-        };
-        let mut now = modulators.advance(samples, &playing, changed, sections);
+        }
+    }
+
+    /// A block's first step: moves the modulators to its end.
+    #[inline(always)]
+    pub fn advance(&mut self, context: &Context, shared: &Shared, modulators: &mut Modulators) {
+        let (changed, sections) = self.take_changes(context, shared.matrix);
+        if self.new {
+            modulators.clear();
+        }
+        let samples = (BLOCK - self.at) as i32 as f32;
+        self.changes =
+            modulators.advance(samples, &self.playing(context, shared), changed, sections);
+    }
+
+    /// The second: takes them along the routes.
+    #[inline(always)]
+    pub fn route(&mut self, context: &Context, shared: &Shared, modulators: &mut Modulators) {
+        self.changes.1 = modulators.route(&self.playing(context, shared), self.changes);
+    }
+
+    /// The third: aims the controls that have moved.
+    #[inline(always)]
+    pub fn aim(
+        &mut self,
+        context: &Context,
+        topology: &Topology,
+        shared: &Shared,
+        modulators: &Modulators,
+        filters: &mut [VoiceFilter; 2],
+    ) {
+        let (first, samples) = (self.is_first_block, (BLOCK - self.at) as i32 as f32);
+        let (_, mut now) = std::mem::take(&mut self.changes);
+        if self.new {
+            *filters = Default::default();
+        }
         if now & section::PITCH != 0 || topology.drifts {
-            now |= section::PITCH | section::GENERATORS | section::FILTER;
+            now |= section::PITCH | section::FILTER;
         }
         if topology.leaves_dynamics && (self.released || now & section::GAIN != 0) {
             now |= section::GAIN | section::MIX;
@@ -274,7 +294,45 @@ impl Voice {
         self.moved[0] | self.moved[1] | self.moved[2]
     }
 
-    /// Renders the sources into the memory's rows.
+    #[inline(always)]
+    fn block<'a>(&'a self, context: &'a Context, patch: VoicePatch<'a>) -> Block<'a> {
+        let moved = self.moved_lately();
+        Block {
+            context,
+            patch,
+            note: &self.note,
+            hits: &self.hits,
+            hz: self.hz,
+            dynamics: self.dynamics,
+            number: self.number,
+            first: self.is_first_block,
+            start: self.at,
+            released: self.amp.is_released(),
+            has_steady_settings: moved & section::GENERATORS == 0,
+            has_steady_pitch: moved & section::PITCH == 0,
+        }
+    }
+
+    /// The fourth: hands the controls to the sources.
+    #[inline(always)]
+    pub fn prepare(
+        &mut self,
+        context: &Context,
+        topology: &Topology,
+        patch: VoicePatch,
+        sources: &mut Sources,
+    ) {
+        if std::mem::take(&mut self.new) {
+            sources.clear();
+        }
+        sources.prepare(
+            &self.block(context, patch),
+            topology,
+            self.moved_lately() & section::MIX != 0,
+        );
+    }
+
+    /// The last: renders the sources into the memory's rows.
     #[inline(always)]
     pub fn render(
         &mut self,
@@ -284,24 +342,8 @@ impl Voice {
         buffers: &mut Buffers,
         VoiceMemory { sources, rows, lines }: VoiceMemory,
     ) {
-        if std::mem::take(&mut self.new) {
-            sources.clear();
-        }
-        let moved = self.moved_lately();
-        let block = Block {
-            context,
-            patch,
-            note: &self.note,
-            hits: &self.hits,
-            hz: self.hz,
-            dynamics: self.dynamics,
-            number: self.number,
-            first: std::mem::take(&mut self.is_first_block),
-            start: self.at,
-            released: self.amp.is_released(),
-            is_steady: moved & section::GENERATORS == 0,
-        };
-        sources.render(&block, topology, moved & section::MIX != 0, buffers, rows, lines);
+        sources.render(&self.block(context, patch), topology, buffers, rows, lines);
+        self.is_first_block = false;
         self.spent = sources.is_spent(topology);
         self.rings_on = self.leaves_dynamics && sources.rings_on(topology);
     }

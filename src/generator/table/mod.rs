@@ -1,16 +1,18 @@
 //! The table oscillator: unison copies that run through a wavetable.
 
+mod locked;
 mod morph;
 mod parameters;
 mod reader;
 mod scanner;
 mod segments;
-mod stepped;
 mod unison;
 
 pub use parameters::{Dac, Jump, Osc, OscSwitches, Readout, warp_card, wave_card};
 pub use reader::Mip;
 pub use scanner::scan_window;
+
+use arrayvec::ArrayVec;
 
 use super::block::Traits;
 use super::interface::{Descriptor, Display, Generator, Material, Playhead, Setup};
@@ -18,35 +20,35 @@ use super::output::{Memory, Output, Scratch};
 use crate::dsp::math::floor;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::spline::Path;
-use crate::dsp::{BLOCK, mix, random};
+use crate::dsp::{BLOCK, random};
 use crate::parameter::Src;
 use crate::parameter::choices::Shaper;
-use crate::wavetable::{Table, Warp};
+use crate::wavetable::Warp;
+use locked::Locked;
 use morph::Morph;
 use parameters::{CYCLE_WRAP, MAX_UNISON, Source, Stack, controls, details};
-use reader::Reader;
 use scanner::{Reading, Scanner};
-use segments::{Pass, Timing};
-use stepped::Staircase;
+use segments::{Pass, Timing, table};
 use unison::Unison;
 
 #[derive(Clone, Default)]
+#[repr(C)]
 pub struct Oscillator {
     /// Whether nothing in it moves of its own accord.
     at_rest: bool,
-    /// Cycles a second.
+    /// Cycles a second, and the stretch of them in which the mip levels are known to stay.
     hz: Ramp,
+    known_hz: [f32; 2],
+    shape: Ramp,
+    /// Cycles gone by for the undetuned wave that modulates, and for each copy.
+    plain_cycles: f64,
+    cycles: [f64; MAX_UNISON],
     scanner: Scanner,
     /// For each rank of a stack. The two halves of a pulse-width-modulated cycle run at different speeds.
     mips: [[Mip; 2]; MAX_UNISON],
-    unison: Unison,
     morph: Morph,
-    shape: Ramp,
-    /// Cycles gone by for each copy.
-    cycles: [f64; MAX_UNISON],
-    /// The same for the undetuned wave that modulates.
-    plain_cycles: f64,
-    staircase: Staircase,
+    unison: Unison,
+    locked: Locked,
 }
 
 impl Generator for Oscillator {
@@ -70,6 +72,7 @@ impl Generator for Oscillator {
             has_offset: switches.bits < 16,
             aliases: switches.aliases(),
             is_crowded: switches.is_crowded(),
+            is_periodic: switches.unison == 1 && switches.dac != Dac::Fixed,
             has_own_dynamics: false,
         };
         (switches, traits)
@@ -100,11 +103,7 @@ impl Generator for Oscillator {
         // The first copy starts at that phase, and the others anywhere.
         let cycles = std::array::from_fn(|copy| {
             let is_free = since > 0.0 && copy.max(1) < switches.unison;
-            let ratio = if is_free {
-                unison.member(copy, switches.unison, switches.stack).ratio.to
-            } else {
-                1.0
-            };
+            let ratio = if is_free { unison.members[copy].ratio.to } else { 1.0 };
             start(copy, ratio)
                 + if copy == 0 { 0.0 } else { random::unit(seed, copy as u64).into() }
         });
@@ -114,19 +113,27 @@ impl Generator for Oscillator {
     #[inline(always)]
     fn prepare(&mut self, source: &Source) {
         let (topology, first) = (source.topology, source.block.first);
-        if source.block.is_steady && self.at_rest {
+        let is_steady = source.block.has_steady_settings && self.at_rest;
+        if is_steady && source.block.has_steady_pitch {
             return;
         }
         self.hz.aim(cycle_hz(source), first);
-        self.scanner.advance(source, table(source));
-        let mut top_hz = self.hz.to;
-        if source.switches.unison > 1 {
-            self.unison.aim(source);
-            top_hz *= self.unison.sharpest();
+        let ([lowest, highest], hz) = (self.known_hz, self.hz.to);
+        if is_steady && (lowest..=highest).contains(&hz) {
+            return;
         }
-        if source.switches.warp != Warp::Off {
-            self.morph.aim(source.fraction(Osc::WarpAmount), source.block);
+        if !is_steady {
+            self.scanner.advance(source, table(source));
+            self.shape.aim(source.fraction(Src::Shape), first);
+            if source.switches.unison > 1 {
+                self.unison.aim(source);
+            }
+            if source.switches.warp != Warp::Off {
+                self.morph.aim(source.fraction(Osc::WarpAmount), source.block);
+            }
         }
+        let top_hz =
+            self.hz.to * if source.switches.unison > 1 { self.unison.sharpest() } else { 1.0 };
         // Phase modulation by a sine sweeps the frequency this far.
         let deviation_hz = if topology.is_phase_modulated() {
             f32::from(topology.pm_self) * source[Src::PmSelf] * top_hz
@@ -134,9 +141,8 @@ impl Generator for Oscillator {
         } else {
             0.0
         };
-        let speeds =
-            Timing::new(topology.shaper, self.shape.aim(source.fraction(Src::Shape), first))
-                .speeds();
+        let speeds = Timing::new(topology.shaper, self.shape).speeds();
+        let rate = if topology.is_locked { locked::rate(source) } else { source.block.rate() };
         let ranks = if source.switches.stack == Stack::Off { 1 } else { source.switches.unison };
         let mut is_settled = source.switches.warp == Warp::Off || self.morph.is_at_rest();
         for (rank, mips) in self.mips.iter_mut().take(ranks).enumerate() {
@@ -145,27 +151,27 @@ impl Generator for Oscillator {
             {
                 mip.follow(
                     source.block,
+                    rate,
                     top_hz * speed * source.switches.stack.ratio(rank),
                     deviation_hz,
                 );
                 is_settled &= mip.number.from == mip.number.to;
             }
         }
+        self.known_hz = match is_steady && is_settled {
+            _ if topology.is_phase_modulated() => [0.0; 2],
+            true => [lowest.min(hz), highest.max(hz)],
+            false => [hz; 2],
+        };
         self.at_rest = is_settled
-            && source.switches.readout == Readout::Single
-            && self.scanner.readings == [Reading::at(self.scanner.readings[1].position); 2];
+            && (is_steady
+                || source.switches.readout == Readout::Single
+                    && self.scanner.readings
+                        == [Reading::at(self.scanner.readings[1].position); 2]);
     }
 
-    /// It has no unison, shaper or steps either.
     fn add_plain(&self, source: &Source, gain: Ramp, out: &mut [f32]) {
-        let phases = path(source, self.plain_cycles, self.hz).phases();
-        let reader = Reader {
-            block: source.block,
-            table: table(source),
-            morph: &self.morph,
-            switches: &OscSwitches { dac: Dac::Clean, ..*source.switches },
-        };
-        reader.add(self.scanner.readings, self.mips[0][0].number, phases, gain, out);
+        self.pass(source, None).add_plain(path(source, self.plain_cycles, self.hz), gain, out);
     }
 
     #[inline(always)]
@@ -175,71 +181,87 @@ impl Generator for Oscillator {
         Memory { offsets, scratch, .. }: Memory,
         output: &mut Output,
     ) {
-        let (switches, isa, len) = (source.switches, source.block.isa(), output.len);
-        let mut pass = Pass {
-            source,
-            table: table(source),
-            scanner: &self.scanner,
-            mips: self.mips[0].map(|mip| mip.number),
-            morph: &self.morph,
-            shift: Ramp::default(),
-            timing: Timing::new(source.topology.shaper, self.shape),
-            offsets,
-        };
-        // The clean DAC plays the whole wave and adds only a short word's rounding error as steps.
-        let stepped =
-            switches.dac == Dac::Variable || (switches.dac == Dac::Clean && switches.bits < 16);
-        if stepped {
-            self.staircase.begin(len, scratch);
+        let (plain, len) = (path(source, self.plain_cycles, self.hz), output.len as i32 as f64);
+        if source.switches.unison > 1 {
+            self.add_unison(source, offsets, scratch, output);
+            self.plain_cycles = wrap(plain.at(len));
+            return;
         }
-        for copy in 0..switches.unison.min(MAX_UNISON) {
-            let (mut hz, mut gains) = (self.hz, output.gains);
-            if switches.unison > 1 {
-                let member = self.unison.member(copy, switches.unison, switches.stack);
-                hz = hz
-                    .times(member.ratio)
-                    .map(|hz| hz.min(1.1 * source.block.context.machine.rate));
-                gains = [gains[0].times(member.gains[0]), gains[1].times(member.gains[1])];
-                pass.shift = member.shift;
-                if switches.stack != Stack::Off {
-                    pass.mips = self.mips[member.rank].map(|mip| mip.number);
-                }
-            }
-            let path = path(source, self.cycles[copy], hz);
-            self.cycles[copy] = wrap(path.at(len as i32 as f64));
-            if stepped {
-                self.staircase.add(&pass, copy, path, gains, scratch);
-            }
-            if switches.dac == Dac::Variable {
-                continue;
-            }
-            let Scratch { phases, waves: [segment, wave], .. } = scratch;
-            if output.is_stereo() {
-                wave[..len].fill(0.0);
-                pass.add(path, Ramp::UNITY, phases, segment, &mut wave[..len]);
-                output
-                    .rows
-                    .chunks_exact_mut(len)
-                    .zip(gains)
-                    .for_each(|(row, gain)| mix::add(isa, &wave[..len], gain, row));
-            } else {
-                pass.add(path, gains[0], phases, segment, output.rows);
-            }
-        }
-        if stepped {
-            self.staircase.finish(isa, scratch, output);
-        }
-        self.plain_cycles = if switches.unison == 1 {
-            self.cycles[0]
+        let path = Path { start: self.cycles[0], ..plain };
+        self.cycles[0] = wrap(path.at(len));
+        self.plain_cycles = self.cycles[0];
+        if source.topology.is_locked {
+            self.add_locked(source, path, scratch, output);
         } else {
-            wrap(path(source, self.plain_cycles, self.hz).at(len as f64))
-        };
+            add_copy(&self.pass(source, offsets), path, output.gains, scratch, output);
+        }
+    }
+}
+
+impl Oscillator {
+    /// How much of it a single copy without a warp or a shaper reads.
+    pub const HOT_BYTES: usize = std::mem::offset_of!(Self, mips) + size_of::<[Mip; 2]>();
+
+    #[inline(always)]
+    fn pass<'a>(&'a self, source: &'a Source<'a>, offsets: Option<&'a [f32]>) -> Pass<'a> {
+        Pass { offsets, ..Pass::new(source, &self.scanner, &self.morph, self.mips[0], self.shape) }
+    }
+
+    fn add_locked(
+        &mut self,
+        source: &Source,
+        path: Path,
+        scratch: &mut Scratch,
+        output: &mut Output,
+    ) {
+        let pass = Pass::new(source, &self.scanner, &self.morph, self.mips[0], self.shape);
+        self.locked.add(&pass, path, scratch, output);
+    }
+
+    fn add_unison(
+        &mut self,
+        source: &Source,
+        offsets: Option<&[f32]>,
+        scratch: &mut Scratch,
+        output: &mut Output,
+    ) {
+        let (switches, highest) = (source.switches, 1.1 * source.block.context.machine.rate);
+        let mut copies = ArrayVec::<(Path, [Ramp; 2]), MAX_UNISON>::new();
+        for (cycles, member) in
+            self.cycles.iter_mut().zip(&self.unison.members).take(switches.unison)
+        {
+            let path = path(source, *cycles, self.hz.times(member.ratio).map(|hz| hz.min(highest)));
+            *cycles = wrap(path.at(output.len as i32 as f64));
+            copies.push((
+                path,
+                [output.gains[0].times(member.gains[0]), output.gains[1].times(member.gains[1])],
+            ));
+        }
+        let pass = self.pass(source, offsets);
+        let are_alike = switches.stack == Stack::Off && self.unison.members[0].shift.is_zero();
+        if are_alike && pass.is_even() && output.is_stereo() {
+            return pass.add_copies(&copies, output.rows.split_at_mut(output.len).into());
+        }
+        for (&(path, gains), member) in copies.iter().zip(&self.unison.members) {
+            let mips = &self.mips[if switches.stack == Stack::Off { 0 } else { member.rank }];
+            let pass = Pass { shift: member.shift, mips: mips.map(|mip| mip.number), ..pass };
+            add_copy(&pass, path, gains, scratch, output);
+        }
     }
 }
 
 #[inline(always)]
-fn table<'a>(source: &Source<'a>) -> &'a Table {
-    source.block.context.content.sources[source.index].table(source.switches.table)
+fn add_copy(pass: &Pass, path: Path, gains: [Ramp; 2], scratch: &mut Scratch, output: &mut Output) {
+    let Scratch { phases, waves: [segment, wave], .. } = scratch;
+    if output.is_stereo() {
+        let wave = &mut wave[..output.len];
+        wave.fill(0.0);
+        pass.add(path, Ramp::UNITY, phases, segment, wave);
+        Output { rows: output.rows, len: wave.len(), gains }
+            .add(pass.source.block.isa(), [wave, wave]);
+    } else {
+        pass.add(path, gains[0], phases, segment, output.rows);
+    }
 }
 
 #[inline(always)]

@@ -36,7 +36,7 @@ impl Morph {
     }
 
     /// The amounts that are heard, each with its share.
-    pub fn shares(&self) -> impl Iterator<Item = (f32, Ramp)> {
+    pub fn shares(self) -> impl Iterator<Item = (f32, Ramp)> {
         let shares = [self.share.map(|share| 1.0 - share), self.share];
         self.amounts.into_iter().zip(shares).filter(|it| !it.1.is_zero())
     }

@@ -159,12 +159,18 @@ impl OscSwitches {
 
     /// Whether its cycles may lie above hearing while the note does not, which 2x has no room for.
     pub fn is_crowded(&self) -> bool {
-        self.dac == Dac::Clean && self.readout == Readout::Multi && self.keep_pitch
+        self.dac != Dac::Fixed && self.readout == Readout::Multi && self.keep_pitch
+    }
+
+    /// Whether the table holds what is played, so that nothing has to be made of it.
+    #[inline(always)]
+    pub fn is_stored(&self) -> bool {
+        self.warp == Warp::Off && self.dac == Dac::Clean && self.bits == 16
     }
 
     /// Whether oversampling makes it cleaner.
     pub fn aliases(&self) -> bool {
-        self.dac == Dac::Fixed || (self.dac == Dac::Clean && self.switches_each_cycle())
+        self.dac == Dac::Fixed || self.switches_each_cycle()
     }
 }
 

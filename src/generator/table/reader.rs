@@ -1,4 +1,4 @@
-//! Reads the table through the clean or the fixed-rate DAC.
+//! Reads the table through a DAC.
 
 use arrayvec::ArrayVec;
 
@@ -8,9 +8,9 @@ use super::scanner::Reading;
 use crate::circuit::{ROM_WORDS, quantise};
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::ramp::Ramp;
-use crate::dsp::spline::{Cycle, Phases};
+use crate::dsp::spline::{Blend, Phases};
 use crate::generator::block::Block;
-use crate::wavetable::{Table, Warp, mip_for};
+use crate::wavetable::{Recipe, Steps, Table, Warp, Wave, mip_for};
 
 /// Harmonics above this are left out at any sample rate.
 const BANDWIDTH_HZ: f32 = 24_000.0;
@@ -27,16 +27,17 @@ pub struct Mip {
 }
 
 impl Mip {
+    /// The wave is read at `rate`.
     #[inline(always)]
-    pub fn follow(&mut self, block: &Block, hz: f32, deviation_hz: f32) {
+    pub fn follow(&mut self, block: &Block, rate: f32, hz: f32, deviation_hz: f32) {
         // Above `limit` a harmonic would fold back into hearing.
         let limit_at = |rate: f32| (rate - AUDIBLE_HZ).max(0.5 * rate);
         let (limit, per_hz) = (limit_at(block.context.machine.rate), hz.recip());
         let mut harmonics = [BANDWIDTH_HZ.min(limit * (1.0 / GRACE)) * per_hz, limit * per_hz];
         if deviation_hz > 0.0 || harmonics[0] < 1.0 {
-            let room = limit_at(block.rate()) / (hz + deviation_hz);
+            let room = limit_at(rate) / (hz + deviation_hz);
             // The sidebands of a fundamental that is out of hearing may be in it.
-            let fundamental = f32::from(hz < 0.5 * block.rate());
+            let fundamental = f32::from(hz < 0.5 * rate);
             harmonics = [
                 harmonics[0].min(room / GRACE).max(fundamental),
                 harmonics[1].min(room).max(fundamental),
@@ -86,22 +87,10 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Adds the table's values at `phases` to `out`. `readings`, `mip` and `gain` span the slice.
+    /// Adds the table's values at `phases` to `out`, which covers `span` (0 to 1) of what `readings`
+    /// and `mip` do, and all of `gain`.
     #[inline(always)]
     pub fn add(
-        &self,
-        readings: [Reading; 2],
-        mip: Ramp,
-        phases: Phases,
-        gain: Ramp,
-        out: &mut [f32],
-    ) {
-        self.add_segment(readings, mip, [0.0, 1.0], phases, gain, out);
-    }
-
-    /// As [`Self::add`], where `out` covers only `span` (0 to 1) of what `readings` and `mip` do.
-    #[inline(always)]
-    pub fn add_segment(
         &self,
         readings: [Reading; 2],
         mip: Ramp,
@@ -110,42 +99,106 @@ impl Reader<'_> {
         gain: Ramp,
         out: &mut [f32],
     ) {
-        let mip = if self.switches.dac == Dac::Fixed { Ramp::UNITY } else { mip };
-        let gain_of = |tap: &Tap| {
-            let weight = |at: f32| lerp(tap.weights[0], tap.weights[1], at);
-            gain.times(Ramp { from: weight(span[0]), to: weight(span[1]) })
-        };
-        if self.switches.warp != Warp::Off {
-            let gain_of = |tap: &Tap, share: Ramp| {
-                gain_of(tap).times(Ramp { from: share.at(span[0]), to: share.at(span[1]) })
-            };
-            return self
-                .taps(readings, mip)
-                .iter()
-                .for_each(|tap| self.add_warped(tap, gain_of, phases, out));
+        if self.switches.dac == Dac::Fixed {
+            return self.add_roms(readings, span, phases, gain, out);
         }
-        let (frame, from_mix) = self.table.locate(readings[0].position);
-        let (to_frame, to_mix) = self.table.locate(readings[1].position);
-        let whole = mip.to as u8;
-        // Nearly always there is one mip level, no jump, and at most two frames.
-        if mip == Ramp::flat(whole.into())
-            && frame == to_frame
-            && readings[0].lingering + readings[1].lingering == 0.0
+        match self.stored(readings, mip, span) {
+            Some(blend) => blend.add(self.block.isa(), phases, gain, out),
+            None => self.blends(readings, mip, span, &mut |blend| {
+                blend.add(self.block.isa(), phases, gain, out)
+            }),
+        }
+    }
+
+    /// What is read in the usual case of one mip level, no jump, no warp and no steps.
+    #[inline(always)]
+    fn stored(&self, [from, to]: [Reading; 2], mip: Ramp, span: [f32; 2]) -> Option<Blend<'_>> {
+        let (frame, from_mix) = self.table.locate(from.position);
+        let (to_frame, to_mix) =
+            if to == from { (frame, from_mix) } else { self.table.locate(to.position) };
+        let (switches, whole) = (self.switches, mip.to as u8);
+        if mip != Ramp::flat(whole.into())
+            || frame != to_frame
+            || from.lingering + to.lingering > 0.0
+            || !switches.is_stored()
         {
-            let first = Tap { frame, mip: whole, weights: [1.0 - from_mix, 1.0 - to_mix] };
-            if from_mix + to_mix > 0.0 {
-                let second = Tap { frame: frame + 1, mip: whole, weights: [from_mix, to_mix] };
-                self.add_two([(&first, gain_of(&first)), (&second, gain_of(&second))], phases, out);
-            } else {
-                self.add_tap(&first, phases, gain_of(&first), out);
-            }
-            return;
+            return None;
         }
-        for taps in self.taps(readings, mip).chunks(2) {
-            match taps {
-                [a, b] => self.add_two([(a, gain_of(a)), (b, gain_of(b))], phases, out),
-                _ => self.add_tap(&taps[0], phases, gain_of(&taps[0]), out),
+        let cycle = |frame: usize| self.table.wave(frame, switches.wiring).cycle(whole);
+        if from_mix + to_mix == 0.0 {
+            return Some(Blend((cycle(frame)?, Ramp::UNITY), None));
+        }
+        let mix = Ramp { from: from_mix, to: to_mix }.between(span);
+        Some(Blend((cycle(frame)?, mix.map(|it| 1.0 - it)), Some((cycle(frame + 1)?, mix))))
+    }
+
+    /// Each tap at each amount of the warp that is heard, with its weight.
+    fn heard<'t>(
+        &'t self,
+        taps: &'t [Tap],
+        span: [f32; 2],
+    ) -> impl Iterator<Item = (&'t Wave, u8, f32, Ramp)> {
+        let morph = if self.switches.warp == Warp::Off { Morph::default() } else { *self.morph };
+        taps.iter().flat_map(move |tap| {
+            let (wave, [from, to]) =
+                (self.table.wave(tap.frame, self.switches.wiring), tap.weights);
+            let weight = Ramp { from, to }.between(span);
+            morph.shares().map(move |(amount, share)| {
+                (wave, tap.mip, amount, weight.times(share.between(span)))
+            })
+        })
+    }
+
+    /// Hands over all that the clean or the variable DAC reads, two cycles at a time.
+    pub fn blends(
+        &self,
+        readings: [Reading; 2],
+        mip: Ramp,
+        span: [f32; 2],
+        read: &mut dyn FnMut(Blend),
+    ) {
+        let Ok(mut warper) = self.block.context.warper.try_borrow_mut() else { return };
+        let (taps, OscSwitches { warp, dac, bits, .. }) =
+            (self.taps(readings, mip), *self.switches);
+        let steps = match (dac, bits) {
+            (Dac::Variable, _) => Steps::Held(bits),
+            (_, ..16) => Steps::Rounded(bits),
+            _ => Steps::None,
+        };
+        let mut heard = self.heard(&taps, span).filter(|it| it.1 > 0);
+        while let Some(first) = heard.next() {
+            let made = [Some(first), heard.next()].map(|heard| {
+                let (wave, mip, amount, weight) = heard?;
+                let made = (amount > 0.0 || steps != Steps::None).then(|| {
+                    warper.prepare(self.block.isa(), wave, Recipe { warp, amount, steps, mip })
+                });
+                Some((made, wave.cycle(mip), weight))
+            });
+            let mut cycles = made.into_iter().flatten().filter_map(|(made, stored, weight)| {
+                Some((made.map_or(stored, |made| warper.cycle(made))?, weight))
+            });
+            if let Some(first) = cycles.next() {
+                read(Blend(first, cycles.next()));
             }
+        }
+    }
+
+    fn add_roms(
+        &self,
+        readings: [Reading; 2],
+        span: [f32; 2],
+        phases: Phases,
+        gain: Ramp,
+        out: &mut [f32],
+    ) {
+        let Ok(mut warper) = self.block.context.warper.try_borrow_mut() else { return };
+        for (wave, _, amount, weight) in self.heard(&self.taps(readings, Ramp::UNITY), span) {
+            self.add_rom(
+                &warper.words(wave, self.switches.warp, amount),
+                phases,
+                gain.times(weight),
+                out,
+            );
         }
     }
 
@@ -171,71 +224,6 @@ impl Reader<'_> {
             }
         }
         taps
-    }
-
-    #[inline(always)]
-    fn add_two(&self, taps: [(&Tap, Ramp); 2], phases: Phases, out: &mut [f32]) {
-        let cycle = |tap: &Tap| self.table.wave(tap.frame, self.switches.wiring).cycle(tap.mip);
-        match (cycle(taps[0].0), cycle(taps[1].0)) {
-            (Some(first), Some(second)) if self.switches.dac != Dac::Fixed => Cycle::add_both(
-                [(first, taps[0].1), (second, taps[1].1)],
-                self.block.isa(),
-                phases,
-                out,
-            ),
-            _ => taps.into_iter().for_each(|(tap, gain)| self.add_tap(tap, phases, gain, out)),
-        }
-    }
-
-    #[inline(always)]
-    fn add_tap(&self, tap: &Tap, phases: Phases, gain: Ramp, out: &mut [f32]) {
-        let wave = self.table.wave(tap.frame, self.switches.wiring);
-        if self.switches.dac == Dac::Fixed {
-            self.add_rom(&wave.rom, phases, gain, out);
-        } else if let Some(cycle) = wave.cycle(tap.mip) {
-            cycle.add(self.block.isa(), phases, gain, out);
-        }
-    }
-
-    /// Adds a tap at each amount of the warp that is heard.
-    fn add_warped(
-        &self,
-        tap: &Tap,
-        gain_of: impl Fn(&Tap, Ramp) -> Ramp,
-        phases: Phases,
-        out: &mut [f32],
-    ) {
-        let Ok(mut warper) = self.block.context.warper.try_borrow_mut() else { return };
-        let (isa, warp, wave) = (
-            self.block.isa(),
-            self.switches.warp,
-            self.table.wave(tap.frame, self.switches.wiring),
-        );
-        if self.switches.dac == Dac::Fixed {
-            for (amount, share) in self.morph.shares() {
-                let stored = warper.prepare_rom(wave, warp, amount);
-                warper
-                    .words(stored)
-                    .first_chunk()
-                    .into_iter()
-                    .for_each(|rom| self.add_rom(rom, phases, gain_of(tap, share), out));
-            }
-            return;
-        }
-        let prepare = |(amount, share): (f32, Ramp)| {
-            let stored = (amount > 0.0 && tap.mip > 0)
-                .then(|| warper.prepare(isa, wave, warp, amount, tap.mip));
-            (stored, gain_of(tap, share))
-        };
-        let stored: ArrayVec<_, 2> = self.morph.shares().map(prepare).collect();
-        let cycle = |&(stored, gain): &(Option<_>, Ramp)| {
-            Some((stored.map_or_else(|| wave.cycle(tap.mip), |stored| warper.cycle(stored))?, gain))
-        };
-        match stored.iter().filter_map(cycle).collect::<ArrayVec<_, 2>>()[..] {
-            [first, second] => Cycle::add_both([first, second], isa, phases, out),
-            [(only, gain)] => only.add(isa, phases, gain, out),
-            _ => {}
-        }
     }
 
     /// The fixed-rate DAC: nothing stops the ROM's images from aliasing.

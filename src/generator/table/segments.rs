@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::morph::Morph;
-use super::parameters::Source;
-use super::reader::Reader;
+use super::parameters::{Dac, OscSwitches, Source};
+use super::reader::{Mip, Reader};
 use super::scanner::{Reading, Scanner};
 use crate::dsp::gate;
-use crate::dsp::math::floor;
+use crate::dsp::math::{floor, lerp};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::widen;
 use crate::dsp::spline::{Path, Phases};
@@ -83,6 +83,7 @@ impl Piece {
 }
 
 /// One copy of an oscillator during a block.
+#[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub source: &'a Source<'a>,
     pub table: &'a Table,
@@ -93,11 +94,40 @@ pub struct Pass<'a> {
     /// What this copy adds to the table position.
     pub shift: Ramp,
     pub offsets: Option<&'a [f32]>,
+    /// The stretch of the block that is rendered, from 0 to 1.
+    pub span: [f32; 2],
 }
 
-impl Pass<'_> {
+#[inline(always)]
+pub fn table<'a>(source: &Source<'a>) -> &'a Table {
+    source.block.context.content.sources[source.index].table(source.switches.table)
+}
+
+impl<'p> Pass<'p> {
+    /// The whole block of the first copy.
     #[inline(always)]
-    fn reader(&self) -> Reader<'_> {
+    pub fn new(
+        source: &'p Source<'p>,
+        scanner: &'p Scanner,
+        morph: &'p Morph,
+        mips: [Mip; 2],
+        shape: Ramp,
+    ) -> Self {
+        Self {
+            source,
+            table: table(source),
+            scanner,
+            mips: mips.map(|mip| mip.number),
+            morph,
+            shift: Ramp::default(),
+            timing: Timing::new(source.topology.shaper, shape),
+            offsets: None,
+            span: [0.0, 1.0],
+        }
+    }
+
+    #[inline(always)]
+    fn reader(&self) -> Reader<'p> {
         Reader {
             block: self.source.block,
             morph: self.morph,
@@ -117,7 +147,7 @@ impl Pass<'_> {
 
     /// What this copy reads in a cycle, at the start and at the end of the block.
     #[inline(always)]
-    pub fn readings_of(&self, cycle: i64) -> [Reading; 2] {
+    fn readings_of(&self, cycle: i64) -> [Reading; 2] {
         self.shifted(self.scanner.readings_of(cycle))
     }
 
@@ -142,10 +172,47 @@ impl Pass<'_> {
     ) {
         if self.timing == Timing::None && !self.source.switches.switches_each_cycle() {
             let phases = self.phases(path, 0, &mut phases[..out.len()]);
-            self.reader().add(self.shifted(self.scanner.readings), self.mips[0], phases, gain, out);
+            self.reader().add(
+                self.shifted(self.scanner.readings),
+                self.mips[0],
+                self.span,
+                phases,
+                gain,
+                out,
+            );
         } else {
             self.add_pieces(path, gain, phases, piece, out);
         }
+    }
+
+    /// Adds the wave without unison, shaper or steps.
+    pub fn add_plain(&self, path: Path, gain: Ramp, out: &mut [f32]) {
+        let switches = &OscSwitches { dac: Dac::Clean, bits: 16, ..*self.source.switches };
+        Reader { switches, ..self.reader() }.add(
+            self.scanner.readings,
+            self.mips[0],
+            self.span,
+            path.phases(),
+            gain,
+            out,
+        );
+    }
+
+    /// Whether every cycle is read whole and alike, through a band-limited DAC.
+    #[inline(always)]
+    pub fn is_even(&self) -> bool {
+        let switches = self.source.switches;
+        self.timing == Timing::None
+            && !switches.switches_each_cycle()
+            && self.offsets.is_none()
+            && switches.dac != Dac::Fixed
+    }
+
+    /// Adds copies of such a wave to both rows.
+    pub fn add_copies(&self, copies: &[(Path, [Ramp; 2])], [left, right]: [&mut [f32]; 2]) {
+        self.reader().blends(self.scanner.readings, self.mips[0], self.span, &mut |blend| {
+            blend.add_copies(self.source.block.isa(), copies, [left, right])
+        });
     }
 
     fn add_pieces(
@@ -184,8 +251,9 @@ impl Pass<'_> {
                     self.phases(own_path.from(first as f64), first, &mut phases[..span.len()]);
                 let wave = &mut wave[..span.len()];
                 wave.fill(0.0);
-                let bounds = [span.start as f32 / len as f32, span.end as f32 / len as f32];
-                self.reader().add_segment(
+                let bounds = [span.start, span.end]
+                    .map(|at| lerp(self.span[0], self.span[1], at as f32 / len as f32));
+                self.reader().add(
                     self.readings_of(cycle),
                     self.mips[index],
                     bounds,

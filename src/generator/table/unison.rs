@@ -1,6 +1,6 @@
 //! Where each unison copy stands: its pitch, its level, its side and its place in the table.
 
-use super::parameters::{Osc, Source, Stack};
+use super::parameters::{MAX_UNISON, Osc, Source, Stack};
 use crate::dsp::math::bend;
 use crate::dsp::ramp::Ramp;
 
@@ -28,18 +28,26 @@ impl Stack {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Unison {
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Settings {
     /// The outermost copies' distance from the note, as a natural logarithm.
-    detune: Ramp,
+    detune: f32,
     curve: f32,
-    spread: Ramp,
+    spread: f32,
     /// The power of an outer copy beside a middle one.
-    outer: Ramp,
-    positions: Ramp,
+    outer: f32,
+    positions: f32,
+}
+
+#[derive(Clone, Default)]
+pub struct Unison {
+    /// Of the last block and of this one.
+    settings: [Settings; 2],
+    pub members: [Member; MAX_UNISON],
 }
 
 /// One copy, across a block.
+#[derive(Clone, Copy, Default)]
 pub struct Member {
     /// 0 for the middle, and counting outward.
     pub rank: usize,
@@ -58,39 +66,47 @@ fn detuned(x: f32) -> f32 {
 impl Unison {
     pub fn aim(&mut self, source: &Source) {
         let (first, stereo) = (source.block.first, source.topology.traits.stereo);
-        self.detune.aim(source[Osc::Detune] * (std::f32::consts::LN_2 / 1200.0), first);
-        self.curve = source.fraction(Osc::DetuneCurve);
-        self.spread.aim(if stereo { source.fraction(Osc::Spread) } else { 0.0 }, first);
-        self.outer.aim(source.fraction(Osc::Blend).powi(2), first);
-        self.positions.aim(0.5 * source.fraction(Osc::PositionSpread), first);
+        let settings = Settings {
+            detune: source[Osc::Detune] * (std::f32::consts::LN_2 / 1200.0),
+            curve: source.fraction(Osc::DetuneCurve),
+            spread: if stereo { source.fraction(Osc::Spread) } else { 0.0 },
+            outer: source.fraction(Osc::Blend).powi(2),
+            positions: 0.5 * source.fraction(Osc::PositionSpread),
+        };
+        if !first && self.settings == [settings; 2] {
+            return;
+        }
+        self.settings = [if first { settings } else { self.settings[1] }, settings];
+        let copies = source.switches.unison;
+        for (copy, member) in
+            self.members.iter_mut().enumerate().take(copies).filter(|_| copies > 1)
+        {
+            member.aim(copy, copies, source.switches.stack, &settings, first);
+        }
     }
 
     /// The ratio of the sharpest copy's detuning.
     pub fn sharpest(&self) -> f32 {
-        detuned(self.detune.to)
+        detuned(self.settings[1].detune)
     }
+}
 
+impl Member {
     /// Each side gets flat and sharp copies, and the power of all is that of one.
     #[inline(always)]
-    pub fn member(&self, copy: usize, copies: usize, stack: Stack) -> Member {
+    fn aim(&mut self, copy: usize, copies: usize, stack: Stack, settings: &Settings, first: bool) {
+        let &Settings { detune, curve, spread, outer, positions } = settings;
         let place = (2 * copy) as f32 / (copies - 1) as f32 - 1.0;
         let side = if copy.min(copies - 1 - copy).is_multiple_of(2) { place } else { -place };
-        let rank = (2 * copy).abs_diff(copies - 1) - usize::from(2 * copy + 1 < copies);
-        let distance =
-            if self.curve == 0.0 { place } else { bend(place.abs(), self.curve).copysign(place) };
+        self.rank = (2 * copy).abs_diff(copies - 1) - usize::from(2 * copy + 1 < copies);
+        let distance = if curve == 0.0 { place } else { bend(place.abs(), curve).copysign(place) };
         let middle = 2 - copies % 2;
-        let share = self.outer.map(|outer| {
-            (if rank < middle { 1.0 } else { outer })
-                / (middle as f32 + (copies - middle) as f32 * outer)
-        });
-        let gain = |sign: f32| {
-            self.spread.map(|spread| 1.0 + sign * side * spread).times(share).map(f32::sqrt)
-        };
-        Member {
-            rank,
-            ratio: self.detune.map(|detune| detuned(detune * distance) * stack.ratio(rank)),
-            gains: [gain(-1.0), gain(1.0)],
-            shift: self.positions.map(|reach| reach * place),
+        let share = (if self.rank < middle { 1.0 } else { outer })
+            / (middle as f32 + (copies - middle) as f32 * outer);
+        self.ratio.aim(detuned(detune * distance) * stack.ratio(self.rank), first);
+        for (gain, sign) in self.gains.iter_mut().zip([-1.0, 1.0]) {
+            gain.aim(((1.0 + sign * side * spread) * share).sqrt(), first);
         }
+        self.shift.aim(positions * place, first);
     }
 }

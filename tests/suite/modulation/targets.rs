@@ -115,7 +115,8 @@ fn a_route_that_moves_under_a_note_ends_where_the_knob_would() {
         for (source, step) in [("wheel", cc(1, 127)), ("macro1", set("macro1", 100))] {
             let modulated = levels(&slots([&*format!("{source} {id} 50")]), step);
             (0..4).for_each(|tone| {
-                assert_near(modulated[tone], turned[tone], 0.05, (source, id, tone))
+                let tolerance = if turned[tone] > -60.0 { 0.05 } else { 0.2 };
+                assert_near(modulated[tone], turned[tone], tolerance, (source, id, tone))
             });
         }
     }

@@ -159,6 +159,14 @@ impl Spectrum {
         db(largest(false) / largest(true))
     }
 
+    /// The same where only the strongest tone belongs.
+    pub fn spur_beside_one_tone(&self) -> f64 {
+        let hz = self.strongest(20.0, 20_000.0);
+        let others =
+            self.between(20.0, 20_000.0).filter(|bin| (bin.0 - hz).abs() > 10.0 * self.bin_hz);
+        db(others.fold(0.0, |top: f64, bin| top.max(bin.1)) / self.amplitude(hz))
+    }
+
     /// The mean of the samples.
     pub fn offset(&self) -> f64 {
         self.bins[0] / 2.0

@@ -1,6 +1,7 @@
 //! What the tests and the benchmarks share.
 
 pub mod clap;
+mod driven;
 pub mod files;
 pub mod measure;
 mod player;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+pub use driven::*;
 pub use files::*;
 pub use measure::*;
 pub use player::*;
