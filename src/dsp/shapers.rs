@@ -27,6 +27,16 @@ impl Curve {
         }
     }
 
+    /// What it makes of one value, for displays.
+    pub fn at(self, strength: f32, x: f32) -> f32 {
+        let soft = |x: f32| x / x.hypot(1.0);
+        match self {
+            Self::Fold => 1.0 - ((strength * x + 1.0).rem_euclid(4.0) - 2.0).abs(),
+            Self::Drive => soft(strength * x) / soft(strength),
+            Self::Chebyshev => (strength * x.clamp(-1.0, 1.0).acos()).cos(),
+        }
+    }
+
     /// The samples that it is late by.
     pub fn delay(self) -> f64 {
         match self {

@@ -17,8 +17,12 @@ pub fn for_shaper(curve: Curve, shape: f32) -> usize {
 /// right. From 0.8 rad on, self-modulation makes edges as steep as steps.
 pub fn for_locked(curve: Option<Curve>, shape: f32, self_index: f32, rate: f32) -> usize {
     let by_index = if self_index < 0.37 { 8 } else { 16 };
-    let needs = curve.map_or(4, |curve| for_shaper(curve, shape).max(4));
-    granted(if self_index > 0.0 { by_index } else { needs }, 2, rate)
+    let by_shape = match curve {
+        // Its corners have no antiderivative to smooth them.
+        Some(Curve::Chebyshev) => 16,
+        _ => curve.map_or(4, |curve| for_shaper(curve, shape).max(4)),
+    };
+    granted(by_shape.max(if self_index > 0.0 { by_index } else { 0 }), 2, rate)
 }
 
 /// For phase modulation that is not locked to the cycle. The limits are 0.5 and 1.5 rad. A carrier
