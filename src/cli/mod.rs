@@ -52,7 +52,10 @@ enum Command {
         markdown: bool,
     },
     /// List the factory and user presets
-    Presets,
+    Presets {
+        /// Only those with all these words in their name, category, description, author or tags
+        words: Vec<String>,
+    },
     /// Write a preset
     #[command(subcommand, arg_required_else_help = false)]
     Preset(PresetCommand),
@@ -156,10 +159,11 @@ fn run(command: Command) -> Result<()> {
         Command::Params { json: true, .. } => print(&listing::json()),
         Command::Params { markdown: true, .. } => print(&listing::markdown()),
         Command::Params { .. } => print(&listing::table()),
-        Command::Presets => print(
+        Command::Presets { words } => print(
             &Library::users()
                 .entries()
                 .into_iter()
+                .filter(|entry| entry.matches(&words.join(" ")))
                 .map(|entry| entry.name + "\n")
                 .collect::<String>(),
         ),

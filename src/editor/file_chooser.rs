@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 
 use super::jobs::Worker;
 use crate::formats::{file, preset};
-use crate::sound::Destination;
+use crate::sound::{Destination, Dropped};
 
-const AUDIO: &[&str] = &["wav", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "wma"];
+const AUDIO: &[&str] = Dropped::AUDIO;
 const PLAYABLE: &[&str] =
     &["sfz", "wav", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "wma"];
 

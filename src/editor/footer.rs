@@ -1,4 +1,4 @@
-//! The foot of every page: modulators to drag onto knobs, the macros and the keyboard.
+//! The foot of every page: modulators to drag onto knobs, the macros, the wheels and the keyboard.
 
 use std::collections::BTreeSet;
 
@@ -9,13 +9,15 @@ use super::keyboard::Keyboard;
 use super::layout::{self, Cut};
 use super::theme;
 use super::view::View;
+use super::wheels::Wheels;
 use crate::patch::{Macro, Modulator};
 
 /// The width of a letter on a chip, and what a chip has beside its letters.
 const LETTER: f32 = 6.5;
 const PADDING: f32 = 8.0;
 
-pub fn show(view: &mut View, mut rect: Rect, keyboard: &mut Keyboard) {
+pub fn show(view: &mut View, mut rect: Rect, keyboard: &mut Keyboard, wheels: &mut Wheels) {
+    view.session.places.panels.push(rect);
     view.within("footer", theme::MODULATION, |view| {
         let shown = view.shown_modulators();
         chips(view, rect.cut_top(22.0), &shown);
@@ -34,15 +36,15 @@ pub fn show(view: &mut View, mut rect: Rect, keyboard: &mut Keyboard) {
             view.slider(place, id, if name.is_empty() { &id.spec().name } else { &name });
         }
     });
+    wheels.show(view, rect.cut_left(48.0));
     keyboard.show(view, rect);
 }
 
 /// For a strip that has no room for whole labels.
-fn abbreviation(modulator: Modulator) -> String {
-    let label = modulator.label();
-    match (modulator, label.split_once(' ')) {
-        (Modulator::Envelope(0) | Modulator::ReleaseVelocity, _) | (_, None) => label[..3].into(),
-        (_, Some((name, number))) => format!("{}{number}", &name[..1]),
+fn abbreviation(label: &str) -> String {
+    match label.split_once(' ').filter(|(_, number)| number.parse::<u8>().is_ok()) {
+        Some((name, number)) => name.chars().take(1).chain(number.chars()).collect(),
+        None => label.chars().take(3).collect(),
     }
 }
 
@@ -56,12 +58,14 @@ fn chips(view: &mut View, mut strip: Rect, shown: &BTreeSet<Modulator>) {
     view.face(&add, "Add modulator", false);
     let menu = Popup::menu(&add)
         .show(|ui| modulator_menu(ui, None, |it| it != Modulator::Off && !shown.contains(&it)));
-    view.session.added.extend(menu.and_then(|menu| menu.inner));
+    if let Some(modulator) = menu.and_then(|menu| menu.inner) {
+        view.session.added.insert(modulator);
+    }
 
-    let width = |label: &String| PADDING + LETTER * label.len() as f32;
-    let mut labels: Vec<String> = shown.iter().map(|it| it.label()).collect();
+    let width = |label: &String| PADDING + LETTER * label.len().min(16) as f32;
+    let mut labels: Vec<String> = shown.iter().map(|&it| view.name_of(it)).collect();
     if labels.iter().map(|label| width(label) + 3.0).sum::<f32>() > strip.width() {
-        labels = shown.iter().copied().map(abbreviation).collect();
+        labels = labels.iter().map(|label| abbreviation(label)).collect();
     }
     let places = layout::columns(strip, 3.0, &labels.iter().map(width).collect::<Vec<_>>());
     for ((place, label), &modulator) in places.into_iter().zip(&labels).zip(shown) {
@@ -70,23 +74,35 @@ fn chips(view: &mut View, mut strip: Rect, shown: &BTreeSet<Modulator>) {
 }
 
 fn chip(view: &mut View, rect: Rect, modulator: Modulator, label: &str) {
-    let name = modulator.label();
+    let name = view.name_of(modulator);
     let help = format!(
-        "{name}: {}\nDrag it onto a knob; then Alt-drag or right-click that knob to set the depth.",
+        "{name}: {}\nClick to open it. Drag it onto a knob, and then drag the dial on that knob to set the depth.",
         modulator.help()
     );
     let response = view
-        .sense(rect, &format!("Modulator {name}"), &help, Sense::CLICK | Sense::DRAG)
+        .sense(rect, &format!("Modulator {name}"), &help, Sense::click_and_drag())
         .on_hover_cursor(CursorIcon::Grab);
     response.dnd_set_drag_payload(modulator);
-    let menu = Popup::context_menu(&response)
+    if response.clicked() {
+        view.session.selected =
+            Some(modulator).filter(|_| view.session.selected != Some(modulator));
+    }
+    let menu = view
+        .context_menu(&response)
         .show(|ui| ui.button(format!("Remove {name} and its routes")).clicked());
     if menu.is_some_and(|menu| menu.inner) {
         view.remove_modulator(modulator);
     }
     let in_use = view.patch().uses(modulator);
-    view.fill(rect, if response.hovered() { theme::RAISED } else { theme::PANEL });
-    let colour = if in_use { theme::MODULATION } else { theme::DIM };
+    let (ground, colour) = match view.session.selected == Some(modulator) {
+        true => (theme::MODULATION, theme::WELL),
+        false => (
+            if response.hovered() { theme::RAISED } else { theme::PANEL },
+            if in_use { theme::MODULATION } else { theme::DIM },
+        ),
+    };
+    view.fill(rect, ground);
+    view.show_focus(&response);
     view.text(rect, Align2::CENTER_CENTER, label, theme::font(11.0), colour);
     if in_use {
         let (value, track) =
@@ -99,12 +115,12 @@ fn chip(view: &mut View, rect: Rect, modulator: Modulator, label: &str) {
         view.line(
             vec![layout::point(track, from, 0.0), layout::point(track, to.clamp(0.0, 1.0), 0.0)],
             2.0,
-            theme::MODULATION,
+            colour,
         );
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         let painter = view.ui.layer_painter(LayerId::new(Order::Tooltip, response.id));
-        let ghost = Rect::from_center_size(pointer - vec2(0.0, 20.0), rect.size());
+        let ghost = Rect::from_center_size(pointer + vec2(0.0, 44.0), rect.size());
         painter.rect_filled(ghost, theme::CORNER, theme::MODULATION);
         painter.text(ghost.center(), Align2::CENTER_CENTER, label, theme::bold(11.0), theme::WELL);
     }

@@ -1,4 +1,4 @@
-//! The top bar: pages, the preset, undo, zoom, the meter and panic.
+//! The top bar: pages, the preset, saving, A and B, undo, zoom, the meter and panic.
 
 use egui::{Align2, Popup, Rect, Response, Sense, pos2, vec2};
 
@@ -7,33 +7,34 @@ use super::layout::{self, Cut};
 use super::pages::{Browser, Page};
 use super::theme;
 use super::view::View;
-use crate::instance::MtsClient;
+use crate::instance::{MtsClient, lock};
 use crate::performance::Event;
 
 pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser) {
-    view.fill(rect, theme::PANEL);
+    view.ground(rect);
     let mut bar = rect.shrink(6.0);
     // At a large zoom the name may be all of this bar that is on the screen.
-    let name = bar.cut_left(128.0);
+    let name = bar.cut_left(122.0);
     logo(view, name);
     zoom_menu(&view.sense(name, "Sequency", "Click to zoom the window.", Sense::click()));
-    for (place, tab) in layout::columns(bar.cut_left(400.0), 3.0, &[1.0, 1.5, 1.1, 0.8, 1.1, 1.15])
-        .into_iter()
-        .zip(Page::ALL)
+    for (place, tab) in
+        layout::columns(bar.cut_left(342.0), 3.0, &[1.0, 1.62, 1.12, 0.76, 1.08, 1.18])
+            .into_iter()
+            .zip(Page::ALL)
     {
         if view.tab(place, tab.title(), tab.help(), tab == *page) {
             *page = tab;
         }
     }
     if view.button(
-        bar.cut_right(50.0),
+        bar.cut_right(44.0),
         "Panic",
         "Silences every note and tail, and resets the pedals and wheels.",
     ) {
         view.live.send(Event::Panic);
     }
-    meter(view, bar.cut_right(150.0));
-    zoom(view, bar.cut_right(52.0));
+    meter(view, bar.cut_right(112.0));
+    zoom(view, bar.cut_right(46.0));
     let travel = layout::columns(bar.cut_right(55.0), 3.0, &[1.0; 2]);
     for (place, icon, name, back) in
         [(travel[0], Icon::Undo, "Undo", true), (travel[1], Icon::Redo, "Redo", false)]
@@ -42,19 +43,30 @@ pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser)
             view.session.travel(back);
         }
     }
+    compare(view, bar.cut_right(46.0));
+    browser.save_button(view, bar.cut_right(42.0));
+    if !lock(&view.session.store.locks).is_empty() {
+        let response = view.sense(
+            bar.cut_right(22.0),
+            "Some sections are locked",
+            "Presets and Randomise leave these as they are.",
+            Sense::click(),
+        );
+        view.icon(response.rect.center(), Icon::Lock, theme::FILTER);
+        view.locks_menu(&response);
+    }
     if let Some(scale) = view.session.tuning_master().map(MtsClient::scale_name) {
         let help = format!("An MTS-ESP master tunes this instrument: {scale}");
         view.within("header", theme::MIXER, |view| {
             let response =
-                view.sense(bar.cut_right(66.0), "MTS-ESP is connected", &help, Sense::click());
-            view.face(&response, "MTS-ESP", true);
+                view.sense(bar.cut_right(36.0), "MTS-ESP is connected", &help, Sense::click());
+            view.face(&response, "MTS", true);
             *page = if response.clicked() { Page::Circuit } else { *page };
         });
     }
-    bar = bar.shrink2(vec2(6.0, 0.0));
     for (place, icon, name, step) in [
-        (bar.cut_left(26.0), Icon::Left, "Previous preset", -1),
-        (bar.cut_right(26.0), Icon::Right, "Next preset", 1),
+        (bar.cut_left(22.0), Icon::Left, "Previous preset", -1),
+        (bar.cut_right(22.0), Icon::Right, "Next preset", 1),
     ] {
         if view.icon_button(place, icon, name, true) {
             browser.step(view.session, step);
@@ -62,17 +74,48 @@ pub fn show(view: &mut View, rect: Rect, page: &mut Page, browser: &mut Browser)
     }
     let (info, name) = (view.session.assets.info.clone(), bar.expand2(vec2(3.0, 0.0)));
     view.fill(name, theme::WELL);
-    view.text(name.shrink(4.0), Align2::CENTER_CENTER, &info.name, theme::bold(12.5), theme::TEXT);
+    let is_edited = view.session.is_edited();
+    let title = view.text(
+        name.shrink2(vec2(12.0, 4.0)),
+        Align2::CENTER_CENTER,
+        &info.name,
+        theme::bold(12.5),
+        theme::TEXT,
+    );
+    if is_edited {
+        view.dot(title.right_center() + vec2(7.0, 0.0), 3.0, theme::FILTER);
+    }
+    let state = if is_edited { ", with unsaved edits" } else { "" };
+    let help = format!("{}{state}. {}", info.name, info.description);
     if view
-        .sense(
-            name,
-            "Preset",
-            if info.description.is_empty() { Page::Presets.help() } else { &info.description },
-            Sense::click(),
-        )
+        .sense(name, if is_edited { "Preset, edited" } else { "Preset" }, &help, Sense::click())
         .clicked()
     {
         *page = Page::Presets;
+    }
+}
+
+fn compare(view: &mut View, rect: Rect) {
+    let help = "Compares two versions of the sound. The project keeps the one that is lit, and Recent the other. Right-click to copy.";
+    for (place, (letter, is_b)) in
+        layout::columns(rect, 2.0, &[1.0; 2]).into_iter().zip([("A", false), ("B", true)])
+    {
+        let (response, is_heard) = (
+            view.sense(place, &format!("Compare {letter}"), help, Sense::click()),
+            view.session.shows_b() == is_b,
+        );
+        view.face(&response, letter, is_heard);
+        if response.clicked() && !is_heard {
+            view.session.switch_side();
+        }
+        let label = if view.session.shows_b() { "Copy B to A" } else { "Copy A to B" };
+        if view
+            .context_menu(&response)
+            .show(|ui| ui.button(label).clicked())
+            .is_some_and(|menu| menu.inner)
+        {
+            view.session.copy_to_other_side();
+        }
     }
 }
 

@@ -15,6 +15,8 @@ pub enum Icon {
     Undo,
     Redo,
     Star,
+    More,
+    Lock,
 }
 
 impl View<'_> {
@@ -61,6 +63,24 @@ impl View<'_> {
                     ],
                     mirror,
                 );
+            }
+            Icon::More => [-4.0, 0.0, 4.0]
+                .into_iter()
+                .for_each(|x| self.dot(centre + vec2(x, 0.0), 1.3, colour)),
+            Icon::Lock => {
+                stroke(
+                    &[
+                        [-2.3, 0.0],
+                        [-2.3, -3.0],
+                        [-1.2, -4.6],
+                        [1.2, -4.6],
+                        [2.3, -3.0],
+                        [2.3, 0.0],
+                    ],
+                    1.0,
+                );
+                let body = Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(9.0, 6.5));
+                self.ui.painter().rect_filled(body, 1.0, colour);
             }
             Icon::Star => {
                 let corner = |n: u8| {

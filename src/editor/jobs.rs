@@ -6,8 +6,9 @@ use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
 
+use super::origin::Home;
 use crate::formats::progress::Progress;
-use crate::sound::Change;
+use crate::sound::{Change, Sound};
 
 /// A thread that is waited for when dropped, so that it never outlives its instance.
 pub struct Worker<T>(Option<JoinHandle<Result<T>>>);
@@ -40,13 +41,19 @@ impl<T> Drop for Worker<T> {
     }
 }
 
-type Work = Box<dyn FnOnce(&Progress) -> Result<Change> + Send>;
+pub enum Outcome {
+    Change(Change),
+    /// Another sound, and where it is from.
+    Sound(Box<Sound>, Home),
+}
+
+type Work = Box<dyn FnOnce(&Progress) -> Result<Outcome> + Send>;
 
 /// Runs jobs one at a time, in the order they were asked for.
 #[derive(Default)]
 pub struct Jobs {
     waiting: VecDeque<(String, Work)>,
-    running: Option<(String, Arc<Progress>, Worker<Change>)>,
+    running: Option<(String, Arc<Progress>, Worker<Outcome>)>,
     /// Whether the running job has lasted long enough to be worth showing.
     slow: bool,
     started: f64,
@@ -64,6 +71,16 @@ impl Jobs {
         title: String,
         work: impl FnOnce(&Progress) -> Result<Change> + Send + 'static,
     ) {
+        self.waiting.push_back((title, Box::new(|progress| work(progress).map(Outcome::Change))));
+    }
+
+    pub fn add_sound(
+        &mut self,
+        title: String,
+        home: Home,
+        open: impl FnOnce(&Progress) -> Result<Sound> + Send + 'static,
+    ) {
+        let work = move |progress: &Progress| Ok(Outcome::Sound(open(progress)?.into(), home));
         self.waiting.push_back((title, Box::new(work)));
     }
 
@@ -80,7 +97,7 @@ impl Jobs {
     }
 
     /// Starts the next job, and returns the result of one that has finished.
-    pub fn poll(&mut self, time: f64) -> Option<Result<Change>> {
+    pub fn poll(&mut self, time: f64) -> Option<Result<Outcome>> {
         let finished = self.running.take_if(|job| job.2.is_finished()).map(|job| job.2.result());
         if let Some((title, work)) = self.waiting.pop_front_if(|_| self.running.is_none()) {
             let progress = Arc::new(Progress::default());

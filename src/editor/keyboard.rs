@@ -7,9 +7,11 @@ use egui::{Align2, Color32, Key, Rect, Sense, Ui, vec2};
 use super::live::Live;
 use super::theme;
 use super::view::View;
+use crate::parameter::key_name;
 use crate::performance::{Event, Note, Selector};
 
 const KEYS: std::ops::RangeInclusive<u8> = 24..=108;
+const AUDITION_SECONDS: f64 = 0.8;
 /// From C upward, like a piano's two rows.
 const TYPED_KEYS: [Key; 16] = [
     Key::A,
@@ -30,28 +32,28 @@ const TYPED_KEYS: [Key; 16] = [
     Key::P,
 ];
 
-pub fn key_name(key: u8) -> String {
-    format!(
-        "{}{}",
-        ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"][usize::from(key % 12)],
-        i32::from(key / 12) - 1
-    )
-}
-
 fn is_black(key: u8) -> bool {
     matches!(key % 12, 1 | 3 | 6 | 8 | 10)
 }
 
 #[derive(Default)]
 pub struct Keyboard {
-    /// The note that each computer key holds. The mouse's is under `None`.
-    held: HashMap<Option<Key>, u8>,
+    held: HashMap<Holder, u8>,
     octave: i8,
+    /// When the note that tries a preset ends.
+    audition_ends: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder {
+    Mouse,
+    Typed(Key),
+    Audition,
 }
 
 impl Keyboard {
     /// Makes `holder` hold a note at a velocity, or nothing.
-    fn hold(&mut self, live: &mut Live, holder: Option<Key>, note: Option<(u8, f32)>) {
+    fn hold(&mut self, live: &mut Live, holder: Holder, note: Option<(u8, f32)>) {
         if self.held.get(&holder).copied() == note.map(|note| note.0) {
             return;
         }
@@ -83,20 +85,29 @@ impl Keyboard {
             .for_each(|holder| self.hold(live, holder, None));
     }
 
+    /// Plays a short note.
+    pub fn audition(&mut self, view: &mut View, key: u8) {
+        self.hold(view.live, Holder::Audition, None);
+        self.hold(view.live, Holder::Audition, Some((key, 0.8)));
+        self.audition_ends = Some(view.ui.input(|input| input.time) + AUDITION_SECONDS);
+    }
+
     /// The letters play, and Z and X change the octave.
     pub fn play_typed_keys(&mut self, ui: &Ui, live: &mut Live) {
         for event in ui.input(|input| input.events.clone()) {
             match event {
-                egui::Event::Key { key, pressed: false, .. } => self.hold(live, Some(key), None),
+                egui::Event::Key { key, pressed: false, .. } => {
+                    self.hold(live, Holder::Typed(key), None)
+                }
                 egui::Event::Key { key, repeat: false, modifiers, .. }
-                    if !modifiers.command && !self.held.contains_key(&Some(key)) =>
+                    if !modifiers.command && !self.held.contains_key(&Holder::Typed(key)) =>
                 {
                     self.octave = (self.octave + i8::from(key == Key::X) - i8::from(key == Key::Z))
                         .clamp(-4, 4);
                     let step = TYPED_KEYS.iter().position(|&typed| typed == key);
                     self.hold(
                         live,
-                        Some(key),
+                        Holder::Typed(key),
                         step.map(|step| ((60 + 12 * self.octave) as u8 + step as u8, 0.8)),
                     );
                 }
@@ -109,7 +120,7 @@ impl Keyboard {
     pub fn show(&mut self, view: &mut View, rect: Rect) {
         // A text field would swallow the release of a key that is down now.
         if view.ui.ctx().text_edit_focused() {
-            self.release_all(view.live);
+            TYPED_KEYS.into_iter().for_each(|key| self.hold(view.live, Holder::Typed(key), None));
         }
         let width = rect.width() / KEYS.filter(|&key| !is_black(key)).count() as f32;
         let place = |key: u8| {
@@ -125,7 +136,7 @@ impl Keyboard {
         let mut keys: Vec<(u8, Rect)> = KEYS.map(|key| (key, place(key))).collect();
         keys.sort_by_key(|key| is_black(key.0));
 
-        let response = view.sense(rect, "Keyboard", "", Sense::DRAG);
+        let response = view.sense(rect, "Keyboard", "", Sense::drag());
         let pointer =
             response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
         // Nearer the front of a key is louder.
@@ -134,7 +145,15 @@ impl Keyboard {
                 .rfind(|key| key.1.contains(pointer))
                 .map(|(key, place)| (*key, 0.4 + 0.6 * (pointer.y - place.top()) / place.height()))
         });
-        self.hold(view.live, None, struck);
+        self.hold(view.live, Holder::Mouse, struck);
+        if view.pressed(&response, Key::Enter) {
+            self.audition(view, 60);
+        }
+        let time = view.ui.input(|input| input.time);
+        if self.audition_ends.take_if(|end| *end <= time).is_some() {
+            self.hold(view.live, Holder::Audition, None);
+        }
+        self.audition_ends.inspect(|end| view.ui.request_repaint_after_secs((end - time) as f32));
 
         for (key, place) in keys {
             let down = view.live.snapshot.held_keys >> key & 1 == 1

@@ -1,6 +1,6 @@
 //! Lists that scroll.
 
-use egui::{Rect, Response, Role, Sense, WidgetInfo, vec2};
+use egui::{Key, Rect, Response, Role, Sense, WidgetInfo, vec2};
 
 use super::theme;
 use super::view::View;
@@ -47,14 +47,42 @@ impl View<'_> {
         );
     }
 
+    /// Makes a list one stop for Tab. Returns the row that the arrow keys take it to from the `chosen` one.
+    /// It comes before the rows.
+    pub fn list_keys(
+        &mut self,
+        rect: Rect,
+        name: &str,
+        count: usize,
+        chosen: Option<usize>,
+    ) -> Option<usize> {
+        let response =
+            self.ui.interact(rect, self.id((name, "keys")), Sense::focusable_noninteractive());
+        response.widget_info(|| WidgetInfo::labeled(Role::ListBox, true, name));
+        self.show_focus(&response);
+        if self.ui.input(|input| input.pointer.primary_clicked())
+            && self.ui.rect_contains_pointer(rect)
+        {
+            response.request_focus();
+        }
+        let ends = [(Key::Home, -1), (Key::End, 1)]
+            .map(|(key, way)| way * i32::from(self.pressed(&response, key)));
+        step_in(count, chosen, count as i32 * (ends[0] + ends[1]) - self.arrows(&response)[1])
+    }
+
     /// A row of a list, lit if it is `chosen`.
     pub fn list_row(&mut self, rect: Rect, index: usize, name: &str, chosen: bool) -> Response {
-        let response = self.ui.interact(rect, self.id((name, index)), Sense::click());
+        let response = self.ui.interact(rect, self.id((name, index)), Sense::CLICK);
         response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, chosen, name));
         if chosen || response.hovered() {
-            self.fill(rect, if chosen { self.colour.gamma_multiply(0.25) } else { theme::CARD });
+            self.fill(rect, if chosen { self.colour.gamma_multiply(0.2) } else { theme::CARD });
         }
-        self.show_focus(&response);
         response
     }
+}
+
+/// The row that lies `steps` from the `chosen` one, if that is another.
+pub fn step_in(count: usize, chosen: Option<usize>, steps: i32) -> Option<usize> {
+    let row = chosen.map_or(steps - 1, |row| row as i32 + steps).max(0) as usize;
+    Some(row.min(count.checked_sub(1)?)).filter(|&row| steps != 0 && Some(row) != chosen)
 }

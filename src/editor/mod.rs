@@ -3,8 +3,10 @@
 mod camera;
 mod controls;
 mod displays;
+mod drops;
 mod file_chooser;
 mod files;
+mod focus;
 mod footer;
 mod header;
 mod history;
@@ -14,6 +16,7 @@ mod keyboard;
 mod layout;
 mod lists;
 mod live;
+mod origin;
 mod pages;
 mod session;
 mod shared;
@@ -22,6 +25,7 @@ mod tests;
 mod theme;
 mod thinning;
 mod view;
+mod wheels;
 mod window;
 
 use std::sync::Arc;
@@ -29,16 +33,18 @@ use std::sync::Arc;
 use egui::{Align2, Event, Key, Modifiers, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
 
 pub use shared::SharedEditor;
-pub use window::{Parent, Size, Window};
+pub use window::{HostMenu, Parent, Size, Window};
 
 use crate::instance::{Monitor, Store};
 use crate::sound::library::Library;
+use drops::Drag;
 use keyboard::Keyboard;
 use layout::{Cut, MIN_SIZE};
 use live::Live;
 use pages::{Page, Pages};
 use session::Session;
 use view::View;
+use wheels::Wheels;
 
 struct Editor {
     session: Session,
@@ -46,6 +52,9 @@ struct Editor {
     page: Page,
     pages: Pages,
     keyboard: Keyboard,
+    wheels: Wheels,
+    /// The files that are being dragged over the window.
+    drag: Option<Drag>,
     /// In a DAW the computer's keys are the host's.
     standalone: bool,
     /// A host may open a new window before it closes the old one.
@@ -55,11 +64,13 @@ struct Editor {
 impl Editor {
     fn new(store: Arc<Store>, monitor: Monitor, library: Library, standalone: bool) -> Self {
         Self {
-            session: Session::new(store),
+            session: Session::new(store, library.clone()),
             live: Live::new(monitor),
             page: Page::Synth,
             pages: Pages::new(library),
             keyboard: Keyboard::default(),
+            wheels: Wheels::default(),
+            drag: None,
             standalone,
             windows: 0,
         }
@@ -77,7 +88,10 @@ impl Editor {
         self.windows = self.windows.saturating_sub(1);
         self.keyboard.release_all(&mut self.live);
         self.pages.camera.stop(&mut self.session);
+        self.wheels.let_go(&mut self.live);
         self.session.let_go();
+        self.session.keep_hidden_side();
+        self.drag = None;
         self.live.watch(self.windows > 0);
         self.windows == 0
     }
@@ -90,6 +104,7 @@ impl Editor {
         if !ui.ctx().text_edit_focused() {
             self.shortcuts(ui);
         }
+        focus::follow_tab(ui, &std::mem::take(&mut self.session.places).panels);
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         // Only a host that forces a smaller window makes anything scroll.
@@ -109,7 +124,15 @@ impl Editor {
             header::show(&mut view, rest.cut_top(38.0), &mut self.page, &mut self.pages.presets);
             let bottom = rest.cut_bottom(84.0);
             self.pages.show(&mut view, rest, self.page);
-            footer::show(&mut view, bottom, &mut self.keyboard);
+            if let Some(key) = self.pages.presets.audition_key(view.session) {
+                self.keyboard.audition(&mut view, key);
+            }
+            footer::show(&mut view, bottom, &mut self.keyboard, &mut self.wheels);
+            if let Some(drag) = &self.drag {
+                drops::show(&mut view, window, drag, &mut self.pages.chosen.source);
+            }
+            self.drag.take_if(|drag| drag.is_dropped);
+            view.announce(Rect::from_min_size(window.min, Vec2::splat(1.0)));
             files::show(&mut view);
             show_message(&mut view, rest);
             resize_corner(&mut view, window)

@@ -4,12 +4,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use egui::{Ui, Vec2};
+use egui::{Pos2, Ui, Vec2};
 
 use super::Editor;
+use super::drops::Drag;
 use super::jobs::Worker;
 use super::pages::Page;
 use crate::instance::{Monitor, Signal, Store, lock};
+use crate::patch::Id;
 use crate::sound::library::Library;
 
 /// Tells a shell, from any thread, that there is something to pass on to the host.
@@ -48,6 +50,18 @@ impl SharedEditor {
                 Some("The editor met an internal error. The sound is unharmed.".into());
             None
         })
+    }
+
+    pub(super) fn drag(&self, drag: Option<Drag>) {
+        let mut editor = lock(&self.editor);
+        // Files that were dropped wait for the next frame.
+        if editor.drag.as_ref().is_none_or(|last| !last.is_dropped) {
+            editor.drag = drag;
+        }
+    }
+
+    pub(super) fn take_host_menu(&self) -> Option<(Id, Pos2)> {
+        lock(&self.editor).session.host_menu.take()
     }
 
     pub(super) fn has_news(&self) -> bool {

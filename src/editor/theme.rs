@@ -1,10 +1,13 @@
 //! Colours and type.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use egui::{
-    Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, vec2,
+    Color32, FontData, FontDefinitions, FontFamily, FontId, Rgba, Stroke, TextStyle, Theme, vec2,
 };
+
+use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
+use egui_system_font_provider::SystemFontProvider;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -19,7 +22,7 @@ pub const WELL: Color32 = rgb(0x101319);
 pub const GRID: Color32 = rgb(0x232935);
 pub const RAISED: Color32 = rgb(0x343b49);
 pub const TEXT: Color32 = rgb(0xe4e8ef);
-pub const DIM: Color32 = rgb(0x9aa4b5);
+pub const DIM: Color32 = rgb(0xa9b3c4);
 pub const ALERT: Color32 = rgb(0xff6b6b);
 
 pub const ACCENT: Color32 = SOURCES[0];
@@ -32,6 +35,27 @@ pub const EFFECTS: Color32 = rgb(0xff9a6b);
 pub const OUTPUT: Color32 = rgb(0xc9d3e3);
 
 pub const CORNER: f32 = 5.0;
+
+/// The contrast that all text has with its ground.
+pub const LEAST_CONTRAST: f32 = 4.5;
+
+/// The ratio of two colours' luminances, as WCAG 2 defines it.
+pub fn contrast(a: Color32, b: Color32) -> f32 {
+    let [a, b] =
+        [a, b].map(Rgba::from).map(|it| 0.05 + 0.2126 * it.r() + 0.7152 * it.g() + 0.0722 * it.b());
+    a.max(b) / a.min(b)
+}
+
+/// A panel's colour as ink. Greyed, it would be too dark to read.
+pub fn legible(colour: Color32) -> Color32 {
+    if contrast(colour, CARD) < LEAST_CONTRAST { DIM } else { colour }
+}
+
+/// The system's, for the letters that ours lack. They are not looked for until one is needed.
+fn fallback_font(request: &FallbackRequest) -> Option<FontInsert> {
+    static FONTS: LazyLock<SystemFontProvider> = LazyLock::new(SystemFontProvider::new);
+    FONTS.font_for(&FallbackRequest { family: &FontFamily::Proportional, ..*request })
+}
 
 pub fn font(size: f32) -> FontId {
     FontId::proportional(size)
@@ -61,6 +85,7 @@ pub fn install(context: &egui::Context) {
         fonts.families.insert(family, vec![name.into()]);
     }
     context.set_fonts(fonts);
+    context.set_font_providers(vec![Arc::new(fallback_font)]);
     context.set_theme(Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
@@ -79,7 +104,7 @@ pub fn install(context: &egui::Context) {
         visuals.window_stroke = Stroke::new(1.0, RAISED);
         visuals.override_text_color = Some(TEXT);
         visuals.weak_text_color = Some(DIM);
-        visuals.selection.bg_fill = rgb(0x1f6670);
+        visuals.selection.bg_fill = rgb(0x174b53);
         visuals.selection.stroke = Stroke::new(1.0, ACCENT);
         visuals.widgets.inactive.weak_bg_fill = RAISED;
         visuals.widgets.inactive.bg_fill = RAISED;

@@ -30,6 +30,18 @@ pub fn thin(points: &[Pos2], tolerance: f32) -> Vec<Pos2> {
     kept
 }
 
+/// The same line with a point wherever it crosses the height `base`, so that a fill can end there.
+pub fn with_crossings(points: &[Pos2], base: f32) -> impl Iterator<Item = Pos2> {
+    let onward = points.windows(2).flat_map(move |pair| {
+        let [from, to] = [pair[0].y - base, pair[1].y - base];
+        (from * to < 0.0)
+            .then(|| pair[0].lerp(pair[1], from / (from - to)))
+            .into_iter()
+            .chain([pair[1]])
+    });
+    points.first().copied().into_iter().chain(onward)
+}
+
 #[cfg(test)]
 mod tests {
     use egui::pos2;

@@ -13,8 +13,9 @@ use super::layout::{self, Cut, GAP};
 use super::live::Live;
 use super::session::Session;
 use super::theme::{self, CORNER};
-use super::thinning::thin;
+use super::thinning::{thin, with_crossings};
 use crate::patch::{Id, Patch};
+use crate::sound::DropTarget;
 
 pub struct View<'a> {
     pub ui: &'a mut Ui,
@@ -58,7 +59,7 @@ impl View<'_> {
         power: Option<Id>,
         draw: impl FnOnce(&mut Self, Rect, Rect),
     ) {
-        self.fill(rect, theme::PANEL);
+        self.ground(rect);
         let mut body = rect.shrink(GAP);
         let mut bar = body.cut_top(22.0);
         let is_on = power.is_none_or(|id| self.patch().is_on(id));
@@ -77,6 +78,17 @@ impl View<'_> {
             if is_on { colour } else { colour.lerp_to_gamma(theme::RAISED, 0.72) },
             |view| draw(view, bar, body),
         );
+    }
+
+    /// The ground of a panel. The Tab key goes through one panel before the next.
+    pub fn ground(&mut self, rect: Rect) {
+        self.fill(rect, theme::PANEL);
+        self.session.places.panels.push(rect);
+    }
+
+    /// Lets files that fit `target` be dropped here.
+    pub fn take_drops(&mut self, rect: Rect, target: DropTarget) {
+        self.session.places.drops.push((rect, target, None));
     }
 
     pub fn fill(&self, rect: Rect, colour: Color32) {
@@ -111,6 +123,15 @@ impl View<'_> {
         self.text(rect, align, text, theme::font(10.5), theme::DIM)
     }
 
+    /// Dim text on up to `count` lines, in the middle of the height.
+    pub fn lines(&self, rect: Rect, text: &str, size: f32, count: usize) {
+        let mut job = LayoutJob::simple(text.into(), theme::font(size), theme::DIM, rect.width());
+        job.wrap.max_rows = count;
+        let galley = self.ui.painter().layout_job(job);
+        let place = Align2::LEFT_CENTER.align_size_within_rect(galley.size(), rect);
+        self.ui.painter().galley(place.min, galley, theme::DIM);
+    }
+
     pub fn paragraph(&self, rect: Rect, text: &str, size: f32) {
         self.ui.painter().galley(
             rect.min,
@@ -139,8 +160,8 @@ impl View<'_> {
     /// Fills between a graph and the height `base`, fading toward it.
     pub fn shade(&self, points: &[Pos2], base: f32, colour: Color32) {
         let mut mesh = Mesh::default();
-        for (index, point) in (0..).zip(points) {
-            mesh.colored_vertex(*point, colour);
+        for (index, point) in (0..).zip(with_crossings(points, base)) {
+            mesh.colored_vertex(point, colour);
             mesh.colored_vertex(pos2(point.x, base), colour.gamma_multiply(0.25));
             if index > 0 {
                 mesh.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
@@ -179,6 +200,7 @@ impl View<'_> {
     pub fn sense(&mut self, rect: Rect, name: &str, help: &str, sense: Sense) -> Response {
         let response = self.ui.interact(rect, self.id(name), sense);
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
+        self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(help));
         self.show_focus(&response);
         if help.is_empty() { response } else { response.on_hover_text(help) }
     }
@@ -188,7 +210,7 @@ impl View<'_> {
             self.ui.painter().rect_stroke(
                 response.rect,
                 CORNER,
-                (1.0, self.colour.gamma_multiply(0.55)),
+                (1.0, theme::legible(self.colour)),
                 StrokeKind::Inside,
             );
         }
@@ -197,7 +219,8 @@ impl View<'_> {
     /// The face of a button, lit if it is `chosen`.
     pub fn face(&self, response: &Response, label: &str, chosen: bool) {
         let (fill, text) = if chosen {
-            (self.colour, theme::WELL)
+            let is_light = theme::contrast(self.colour, theme::WELL) >= theme::LEAST_CONTRAST;
+            (self.colour, if is_light { theme::WELL } else { Color32::WHITE })
         } else {
             (theme::RAISED.gamma_multiply(0.7), theme::TEXT)
         };
@@ -219,6 +242,9 @@ impl View<'_> {
     pub fn tab(&mut self, rect: Rect, label: &str, help: &str, chosen: bool) -> bool {
         let response = self.sense(rect, label, help, Sense::click());
         self.face(&response, label, chosen);
+        if chosen {
+            self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_toggled(true.into()));
+        }
         response.clicked()
     }
 
@@ -237,6 +263,21 @@ impl View<'_> {
         );
         self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(name));
         response
+    }
+
+    /// A line of text over all else, above `rect`.
+    pub fn callout(&self, rect: Rect, text: &str) {
+        let painter = self
+            .ui
+            .ctx()
+            .layer_painter(egui::LayerId::new(egui::Order::Tooltip, self.id("callout")));
+        let galley = painter.layout_no_wrap(text.into(), theme::bold(11.5), theme::WELL);
+        let size = galley.size() + vec2(14.0, 8.0);
+        let corner = (rect.center_top() - vec2(0.5 * size.x, size.y + 2.0))
+            .min(self.ui.content_rect().max - size)
+            .max(Pos2::ZERO);
+        painter.rect_filled(Rect::from_min_size(corner, size), CORNER, self.colour);
+        painter.galley(corner + vec2(7.0, 4.0), galley, theme::WELL);
     }
 
     /// Draws with the same session into another `ui`, such as a menu's.

@@ -26,6 +26,10 @@ macro_rules! effects {
 
         crate::parameter::declare::place!(crate::generator::END; $($($module::$group,)*)+);
 
+        /// Where the ids of each effect's groups lie.
+        pub const IDS: &[&[std::ops::Range<u16>]] =
+            &[$(&[$($module::$group::ALL[0].of(0).0..$module::$group::END),*]),+];
+
         pub const EFFECTS: &[Descriptor] = &[$(interface::describe::<$module::Processor>()),+];
     };
 }

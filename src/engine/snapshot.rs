@@ -32,6 +32,8 @@ pub struct Snapshot {
     pub voices: usize,
     /// A bit for each key that is down.
     pub held_keys: u128,
+    /// The pitch wheel, from -1 to 1, and the modulation wheel.
+    pub wheels: [f32; 2],
     /// The pitches that tuning messages have given the keys from middle C up, on the first channel.
     pub retuned: [Option<f32>; 12],
     /// For each source, newest voice first.
@@ -88,6 +90,7 @@ impl Engine {
             let value = self.matrix.live.fraction(Macro::Value.of(copy));
             snapshot.modulators.0[Modulator::Macro(copy as u8).index()] = value;
         }
+        snapshot.wheels = self.keyboard.channels.wheels();
         snapshot.seconds = self.clocks.seconds;
         snapshot.tremolo = self.clocks.cycles(Tremolo::Rate.into());
         snapshot.live = layer.newest().map(|(slot, voice, modulators)| {

@@ -40,6 +40,10 @@ pub struct Document {
     pub name: String,
     pub category: String,
     pub description: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub author: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tags: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub macros: Vec<String>,
     /// Those left out have their default. So do drawn LFOs, the rack's order and the pattern.
@@ -58,9 +62,11 @@ pub struct Document {
     pub reverb: Option<Impulse>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub colour: Option<Colours>,
-    /// The rest is only in DAW state: learnt controllers, and the editor's size.
+    /// The rest is only in DAW state: learnt controllers, locked sections and the editor's size.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub controllers: BTreeMap<u8, String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub locks: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window: Option<Window>,
 }

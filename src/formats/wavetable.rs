@@ -77,6 +77,13 @@ pub fn import(bytes: Vec<u8>, frame_size: Option<usize>) -> Result<Import> {
     }
 }
 
+/// Whether a file that could also be a sample is whole frames, or one short cycle.
+pub fn is_table(bytes: Vec<u8>) -> bool {
+    import(bytes, None).is_ok_and(|Import { frames, original, .. }| {
+        Arc::ptr_eq(frames.samples(), &original) && (frames.count() > 1 || frames.size() <= 2048)
+    })
+}
+
 /// The mean of the channels, or the first if they cancel.
 fn mono(channels: &[Vec<f32>]) -> Arc<[f32]> {
     let energy = |samples: &[f32]| samples.iter().map(|sample| sample * sample).sum::<f32>();

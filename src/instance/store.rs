@@ -18,7 +18,7 @@ use crate::formats::progress::Progress;
 use crate::formats::{file, state};
 use crate::patch::{ControllerMap, Id};
 use crate::performance::Transport;
-use crate::sound::{self, Assets, Sound};
+use crate::sound::{self, Assets, Locks, Section, Sound};
 
 /// A poisoned lock still holds whole values here, and a panic would take the host down.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -55,6 +55,9 @@ pub struct Store {
     /// The host has yet to hear that the project needs saving.
     pub dirty: Signal,
     pub window: Mutex<Option<Window>>,
+    pub locks: Mutex<Locks>,
+    /// Whether the host can show a menu of its own for a parameter.
+    pub has_host_menu: Signal,
     /// A problem that the editor has yet to show.
     pub notice: Mutex<Option<String>>,
     /// Counts the times that a host has replaced the state.
@@ -88,6 +91,8 @@ impl Store {
             repaint: Signal::default(),
             dirty: Signal::default(),
             window: Mutex::default(),
+            locks: Mutex::default(),
+            has_host_menu: Signal::default(),
             notice: Mutex::default(),
             restores: AtomicU64::default(),
             tail: AtomicU32::default(),
@@ -210,7 +215,7 @@ impl Store {
         self.repaint.raise();
     }
 
-    /// The sound, the learnt controllers and the window's size.
+    /// The sound, the learnt controllers, the locks and the window's size.
     pub fn document(&self) -> String {
         let mut sound = self.sound();
         if let Some(colour) = self.live_colour() {
@@ -221,7 +226,9 @@ impl Store {
             .assignments()
             .map(|(number, id)| (number, id.spec().id.clone()))
             .collect();
-        Document { controllers, window: *lock(&self.window), ..sound.to_document() }.to_json()
+        let locks = lock(&self.locks).iter().map(|section| section.name()).collect();
+        Document { controllers, locks, window: *lock(&self.window), ..sound.to_document() }
+            .to_json()
     }
 
     /// Changes nothing unless all of the document is good.
@@ -231,10 +238,11 @@ impl Store {
             document.controllers.iter().map(|(&number, id)| Ok((number, sound::parameter(id)?)));
         let (controllers, window) =
             (controllers.collect::<Result<BTreeMap<_, _>>>()?, document.window);
+        let locks = Section::all().filter(|it| document.locks.contains(&it.name())).collect();
         self.set_sound(Sound::from_document(document, &Progress::default())?);
         (0..128)
             .for_each(|number| self.controllers.assign(number, controllers.get(&number).copied()));
-        *lock(&self.window) = window;
+        (*lock(&self.window), *lock(&self.locks)) = (window, locks);
         self.restores.fetch_add(1, Relaxed);
         Ok(())
     }

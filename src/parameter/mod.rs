@@ -19,7 +19,7 @@ pub use master::{Env, Filter, Master, Mixer, Sub};
 pub use modulation::{Follower, Lfo, Macro, Slot};
 pub use modulator::Modulator;
 pub use source::{SOURCES, Src};
-pub use text::closest;
+pub use text::{closest, key_name, key_named};
 pub use values::{Copies, Id, Patch, Setting, VoicePatch};
 
 declare::place!(0; Master, Src, Mixer, Sub, Filter, Env, Lfo, Macro, Follower, Slot, Arp);

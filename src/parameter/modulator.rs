@@ -122,9 +122,9 @@ impl Modulator {
         match self {
             Off | Envelope(0) => "The amplifier's envelope.",
             Envelope(1) => "The second envelope, which the filter also uses.",
-            Envelope(_) => "An envelope. Shape it on the Modulation page.",
-            Lfo(_) => "A slow wave, which can be drawn. Set it up on the Modulation page.",
-            Macro(_) => "One of the sliders below.",
+            Envelope(_) => "An envelope.",
+            Lfo(_) => "A slow wave, which can be drawn.",
+            Macro(_) => "One of the sliders beside the keyboard.",
             Velocity => "How hard the key was struck.",
             ReleaseVelocity => "How fast the key was let go. It is zero until then.",
             Key => "Zero at middle C, and full five octaves away.",

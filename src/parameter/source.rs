@@ -31,5 +31,5 @@ group!(Src, 2 times |n| SOURCES[n], {
     Shaper = choice("shaper", "Shaper", Shaper::Off, "Bends the wave into new harmonics. Sync and PWM act on tables only."),
     Shape = percent("shape", "Shape", 0.0, "The shaper's strength: sync ratio 0.5 to 12, fold gain 1 to 8, Chebyshev order 1 to 11, drive, or pulse width."),
 
-    Root = integer("root", "Root", [0, 127, 60], "The key that plays the sample at its own pitch."),
+    Root = integer("root", "Root", [0, 127, 60], "The key that plays the sample at its own pitch. It takes a name, such as F#3, or a number.").counting(Unit::Key),
 });

@@ -16,6 +16,8 @@ pub enum Unit {
     Radians,
     Degrees,
     Times,
+    /// A MIDI key, which is shown by its name.
+    Key,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -13,7 +13,7 @@ impl Unit {
     /// What may follow a number, and what it multiplies the number by.
     fn spellings(self) -> &'static [(&'static str, f64)] {
         match self {
-            Self::None => &[],
+            Self::None | Self::Key => &[],
             Self::Percent => &[("%", 1.0)],
             Self::Db => &[("dB", 1.0)],
             Self::Hz => &[("Hz", 1.0), ("kHz", 1e3), ("MHz", 1e6), ("k", 1e3)],
@@ -32,6 +32,24 @@ fn rounded(value: f64, decimals: i32) -> f64 {
     let scale = 10f64.powi(decimals.min(3 - value.abs().max(1e-9).log10().floor() as i32));
     // Adding zero turns -0 into 0.
     (value * scale).round() / scale + 0.0
+}
+
+/// Middle C is C4.
+pub fn key_name(key: u8) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
+}
+
+/// The key with a name such as `C4`, `f#3` or `Bb-1`.
+pub fn key_named(name: &str) -> Option<u8> {
+    let name = name.trim().to_lowercase();
+    let (letter, rest) = name.split_at_checked(1)?;
+    let step = "c d ef g a b".find(letter)? as i32;
+    let (shift, octave) = (rest.strip_prefix(['#', '♯']).map(|octave| (1, octave)))
+        .or(rest.strip_prefix(['b', '♭']).map(|octave| (-1, octave)))
+        .unwrap_or((0, rest));
+    let key = 12 * (i32::from(octave.trim().parse::<i8>().ok()?) + 1) + step + shift;
+    u8::try_from(key).ok().filter(|&key| key < 128)
 }
 
 /// The candidate that `typed` is most likely a misspelling of.
@@ -56,6 +74,7 @@ impl Spec {
         match &self.kind {
             Kind::Switch => if value == 0.0 { "Off" } else { "On" }.into(),
             Kind::Choice(options) => options[(value as usize).min(options.len() - 1)].label.clone(),
+            Kind::Integer if self.unit == Unit::Key => key_name(value as u8),
             Kind::Integer => format!("{value}"),
             Kind::Number(_) => {
                 let coarse =
@@ -141,7 +160,11 @@ impl Spec {
         }
     }
 
-    fn number(&self, text: &str) -> Option<f64> {
+    /// A number in this parameter's unit, whatever its range.
+    pub fn number(&self, text: &str) -> Option<f64> {
+        if let Some(key) = key_named(text).filter(|_| self.unit == Unit::Key) {
+            return Some(key.into());
+        }
         let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || matches!(c, '%' | '°'));
         let suffix = &text[digits.len()..];
         let spelling =

@@ -90,10 +90,14 @@ impl Patch {
         }
     }
 
+    pub fn slot_of(&self, source: Modulator, target: Id) -> Option<usize> {
+        (0..Slot::COPIES).find(|&slot| self.route(slot) == Some((source, target)))
+    }
+
     /// Routes `source` to `target` in the slot that does so already, or else in a free one.
     /// Returns that slot, or nothing if all are taken.
     pub fn connect(&mut self, source: Modulator, target: Id, amount: f64) -> Option<usize> {
-        let known = (0..Slot::COPIES).find(|&slot| self.route(slot) == Some((source, target)));
+        let known = self.slot_of(source, target);
         let slot = known.or_else(|| (0..Slot::COPIES).find(|&slot| self.is_free(slot)))?;
         if known.is_none() {
             Slot::ALL.iter().for_each(|parameter| self.set(parameter.of(slot), 0.0));

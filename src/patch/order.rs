@@ -17,6 +17,14 @@ pub(super) fn host_order(specs: &[Spec]) -> Vec<Id> {
     ids
 }
 
+impl Id {
+    /// The switch without which it is not heard, if its group has one.
+    pub fn power(self) -> Option<Self> {
+        let group = GROUPS.iter().find(|group| group[0].spec().group == self.spec().group)?;
+        group.iter().copied().find(|id| id.spec().id.ends_with("_on")).filter(|&id| id != self)
+    }
+}
+
 /// The parameters of each group, for menus and the reference. Copies of a group stand together.
 pub static GROUPS: LazyLock<Vec<Vec<Id>>> = LazyLock::new(|| {
     let mut groups: Vec<Vec<Id>> = Vec::new();

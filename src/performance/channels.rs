@@ -227,6 +227,12 @@ impl Channels {
         self.manager(self.latest)
     }
 
+    /// Where the pitch wheel and the modulation wheel of the latest channel stand.
+    pub fn wheels(&self) -> [f32; 2] {
+        let channel = self.get(self.latest());
+        [channel.bend, channel.expressions[Expression::Wheel]]
+    }
+
     pub fn sustains(&self, channel: u8) -> bool {
         self.get(channel).sustain || self.get(self.manager(channel)).sustain
     }

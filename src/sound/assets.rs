@@ -11,7 +11,7 @@ use super::samples::SampleFile;
 use super::tables::{Drawing, UserTable};
 use super::zones::Zones;
 use crate::content::{
-    Content, KeyMap, Pattern, Picture, RecordedImpulse, Registers, SourceContent,
+    Audio, Content, KeyMap, Pattern, Picture, RecordedImpulse, Registers, SourceContent,
 };
 use crate::dsp::drawing::Point;
 use crate::dsp::modal::{Mode, Resonances};
@@ -22,11 +22,16 @@ use crate::formats::text::listed;
 use crate::patch::{Lfo, Macro};
 use crate::wavetable::drawn::Drawn;
 
+/// What a bright frame of a table takes with all its mip levels.
+const FRAME_BYTES: usize = 160 << 10;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Info {
     pub name: String,
     pub category: String,
     pub description: String,
+    pub author: String,
+    pub tags: Vec<String>,
     /// Empty for a macro with no name.
     pub macros: [String; Macro::COPIES],
 }
@@ -37,8 +42,31 @@ impl Default for Info {
             name: "Init".into(),
             category: String::new(),
             description: String::new(),
+            author: String::new(),
+            tags: Vec::new(),
             macros: Default::default(),
         }
+    }
+}
+
+impl Info {
+    /// Takes tags with commas between them.
+    pub fn set_tags(&mut self, text: &str) {
+        let mut known = HashSet::new();
+        let tags = text.split(',').map(|tag| tag.trim().to_lowercase());
+        self.tags = tags.filter(|tag| !tag.is_empty() && known.insert(tag.clone())).collect();
+    }
+
+    /// Sets the field with this name. Returns whether there is one.
+    pub fn set(&mut self, field: &str, text: &str) -> bool {
+        match field {
+            "category" => self.category = text.into(),
+            "description" => self.description = text.into(),
+            "author" => self.author = text.into(),
+            "tags" => self.set_tags(text),
+            _ => return false,
+        }
+        true
     }
 }
 
@@ -135,6 +163,30 @@ impl Assets {
                 self.colours.as_ref().map(|colours| colours.frames.clone()).unwrap_or_default(),
             ),
         }
+    }
+
+    /// About the bytes that it holds beyond the large things at the addresses that were `seen`, to
+    /// which it adds its own.
+    pub fn bytes_beyond(&self, seen: &mut HashSet<usize>) -> usize {
+        let mut unseen =
+            |address: *const (), bytes: usize| if seen.insert(address.addr()) { bytes } else { 0 };
+        let of_audio = |audio: &Audio| 4 * audio.len() * audio.channels.len();
+        let mut bytes = unseen(std::ptr::from_ref(self).cast(), size_of::<Self>());
+        for source in &self.sources {
+            let drawn = source.drawings.iter().flatten().map(Drawing::table);
+            for table in drawn.chain(source.table.as_ref().map(|it| it.table.clone())) {
+                bytes += unseen(Arc::as_ptr(&table).cast(), table.frames() * FRAME_BYTES);
+            }
+            let zones = unseen(source.zones.as_ptr().cast(), size_of_val(&*source.zones));
+            let files = source.zones.iter().take_while(|_| zones > 0);
+            for decoded in files.filter_map(|zone| zone.file.decoded.as_ref()) {
+                // With its file and its thinned copy.
+                bytes += unseen(Arc::as_ptr(decoded).cast(), 2 * of_audio(&decoded.sample.audio));
+            }
+            bytes += zones;
+        }
+        let impulse = self.impulse.as_ref().map(|it| &it.1);
+        bytes + impulse.map_or(0, |it| unseen(Arc::as_ptr(it).cast(), 2 * of_audio(&it.audio)))
     }
 
     pub fn take_camera_colour(&mut self, colour: [u8; 3]) {

@@ -36,13 +36,15 @@ impl Sound {
         let changed = Id::all().filter(|&id| self.patch.position(id) != initial.position(id));
         let mut embedder = Embedder::new(assets.sample_files());
         let [a, b] = assets.sources.each_ref().map(|source| store_source(source, &mut embedder));
-        let Info { name, category, description, macros } = assets.info.clone();
+        let Info { name, category, description, author, tags, macros } = assets.info.clone();
         let named = macros.iter().rposition(|name| !name.is_empty());
         Document {
             format_version: preset::VERSION,
             name,
             category,
             description,
+            author,
+            tags,
             macros: macros[..named.map_or(0, |last| (last + 1).max(4))].into(),
             params: changed
                 .map(|id| (id.spec().id.clone(), stored_value(id, self.patch.position(id))))
@@ -68,6 +70,8 @@ impl Sound {
             name,
             category,
             description,
+            author,
+            tags,
             mut macros,
             params,
             a,
@@ -106,6 +110,8 @@ impl Sound {
                 name,
                 category,
                 description,
+                author,
+                tags,
                 macros: std::array::from_fn(|_| macros.pop().unwrap_or_default()),
             },
             sources: [

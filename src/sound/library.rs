@@ -41,6 +41,8 @@ const MAX_STEM_BYTES: usize = 230;
 pub enum Place {
     Factory(usize),
     User(PathBuf),
+    /// A sound that was left unsaved.
+    Recent(PathBuf),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +50,8 @@ pub struct Entry {
     pub name: String,
     pub category: String,
     pub description: String,
+    pub author: String,
+    pub tags: Vec<String>,
     pub place: Place,
 }
 
@@ -58,15 +62,38 @@ struct Summary {
     name: String,
     category: String,
     description: String,
+    author: String,
+    tags: Vec<String>,
 }
 
 impl Entry {
+    fn new(Summary { name, category, description, author, tags }: Summary, place: Place) -> Self {
+        let tags = tags.iter().map(|tag| tag.to_lowercase()).collect();
+        Self { name, category, description, author, tags, place }
+    }
+
+    /// A damaged file is listed too, so that opening it can say why.
+    pub(super) fn of_file(path: PathBuf, place: fn(PathBuf) -> Place) -> Self {
+        let summary = file::read(&path, preset::MAX_BYTES, |bytes| {
+            Ok(serde_json::from_str(&text::decode(&bytes))?)
+        });
+        Self::new(Summary { name: name_of(&path), ..summary.unwrap_or_default() }, place(path))
+    }
+
+    /// Whether each word of `search` is somewhere in what is said of it.
+    pub fn matches(&self, search: &str) -> bool {
+        let texts = [&self.name, &self.category, &self.description, &self.author];
+        search.split_whitespace().map(str::to_lowercase).all(|word| {
+            texts.into_iter().chain(&self.tags).any(|text| text.to_lowercase().contains(&word))
+        })
+    }
+
     pub fn open(&self, progress: &Progress) -> Result<Sound> {
         match &self.place {
             Place::Factory(index) => {
                 Sound::from_document(Document::deserialize(&FACTORY[*index])?, progress)
             }
-            Place::User(path) => Sound::open(path, progress),
+            Place::User(path) | Place::Recent(path) => Sound::open(path, progress),
         }
     }
 
@@ -104,6 +131,10 @@ impl Library {
         self.root.join("Presets")
     }
 
+    pub fn recent_folder(&self) -> PathBuf {
+        self.root.join("Recent")
+    }
+
     pub fn trash_folder(&self) -> PathBuf {
         self.root.join("Trash")
     }
@@ -115,24 +146,16 @@ impl Library {
 
     pub fn factory() -> impl Iterator<Item = Entry> {
         FACTORY.iter().enumerate().map(|(index, preset)| {
-            let Summary { name, category, description } =
-                Summary::deserialize(preset).unwrap_or_default();
-            Entry { name, category, description, place: Place::Factory(index) }
+            Entry::new(Summary::deserialize(preset).unwrap_or_default(), Place::Factory(index))
         })
     }
 
-    /// The factory presets, then the user's by name. A damaged file is listed, so that opening it can say why.
+    /// The factory presets, then the user's by name.
     pub fn entries(&self) -> Vec<Entry> {
         let mut paths = Vec::new();
         collect(&self.presets_folder(), 4, &mut paths);
-        let entry = |path: PathBuf| {
-            let summary = file::read(&path, preset::MAX_BYTES, |bytes| {
-                Ok(serde_json::from_str(&text::decode(&bytes))?)
-            });
-            let Summary { category, description, .. } = summary.unwrap_or_default();
-            Entry { name: name_of(&path), category, description, place: Place::User(path) }
-        };
-        let mut users: Vec<Entry> = paths.into_iter().map(entry).collect();
+        let mut users: Vec<Entry> =
+            paths.into_iter().map(|path| Entry::of_file(path, Place::User)).collect();
         users.sort_by_key(|entry| entry.name.to_lowercase());
         Self::factory().chain(users).collect()
     }
@@ -162,6 +185,17 @@ impl Library {
         ensure!(!stem.is_empty(), "a preset needs a name");
         ensure!(stem.len() <= MAX_STEM_BYTES, "the name is too long for a file");
         Ok(self.presets_folder().join(format!("{stem}.{EXTENSION}")))
+    }
+
+    /// `name`, with a number after it if the user has a preset of that name.
+    pub fn free_name(&self, name: &str) -> String {
+        let mut names =
+            [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} {number}")));
+        names.find(|name| !self.has(name)).unwrap_or_default()
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.path_of(name).is_ok_and(|path| path.exists())
     }
 
     /// Saves under a name. A preset that is replaced goes to the trash.
@@ -242,7 +276,7 @@ pub fn make_folder(folder: &Path) -> Result<()> {
         .with_context(|| format!("cannot make the folder {}", file::shown(folder)))
 }
 
-fn collect(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
+pub(super) fn collect(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
     for path in fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
         if path.is_dir() && depth > 0 {
             collect(&path, depth - 1, paths);

@@ -247,6 +247,7 @@ impl Sound {
         ] {
             self.patch.set(parameter, value);
         }
+        self.patch.select(Reverb::Type, "convolution");
         self.patch.select(Reverb::Room, "user");
         self.assets.impulse = Some((name, Arc::new(impulse)));
     }

@@ -7,6 +7,7 @@ use super::samples::SampleFile;
 use super::zones::{Area, ZoneFile, Zones};
 use crate::content::{Direction, ZoneMap};
 use crate::generator::sample::Looping;
+use crate::parameter::key_named;
 use crate::patch::{GeneratorKind, Id, Sampler, Src};
 
 /// The key that a sample's file names, or else the one nearest to its pitch.
@@ -62,7 +63,7 @@ impl Sound {
         self.patch.set(Src::On.of(source), 1.0);
     }
 
-    fn play_zones(&mut self, source: usize) {
+    pub(super) fn play_zones(&mut self, source: usize) {
         self.patch.set(Src::On.of(source), 1.0);
         if self.patch.generator(source) != GeneratorKind::Grain {
             self.patch.select(Src::Engine.of(source), "sample");
@@ -74,6 +75,46 @@ impl Sound {
         let settings = settings(source, &file);
         self.replace_zones(source, Zones::new(vec![ZoneFile::new(file, Area::default())], None));
         settings.for_each(|(parameter, value)| self.patch.set(parameter, value));
+    }
+
+    /// Replaces the zones with these samples. Those of one root become layers, the quietest for
+    /// the softest notes. Samples that name no root and are not all of different pitches are a kit,
+    /// with a key each.
+    pub(super) fn use_samples(&mut self, source: usize, files: Vec<SampleFile>) -> Result<()> {
+        const FIRST_OF_KIT: usize = 36;
+        let roots: Vec<Option<u8>> = files.iter().map(natural_root).collect();
+        let tags = |file: &SampleFile| file.decoded.as_ref().map(|it| it.tags).unwrap_or_default();
+        let names_root = |file: &SampleFile| {
+            let mut words = file.name.split([' ', '_', '-', '.']);
+            tags(file).root.is_some() || words.any(|word| key_named(word).is_some())
+        };
+        let are_distinct =
+            (0..roots.len()).all(|at| roots[at].is_some() && !roots[..at].contains(&roots[at]));
+        let is_kit = !are_distinct && !files.iter().all(names_root);
+        let (count, first) = (files.len(), FIRST_OF_KIT.min(128usize.saturating_sub(files.len())));
+        ensure!(
+            !is_kit || count <= 128,
+            "{count} samples without roots are more than there are keys"
+        );
+        let peak = |file: &SampleFile| {
+            let samples = file.decoded.iter().flat_map(|it| it.sample.audio.mono());
+            samples.fold(0.0, |peak: f32, sample| peak.max(sample.abs()))
+        };
+        let peaks: Vec<(f32, usize)> = files.iter().map(peak).zip(0..).collect();
+        self.replace_zones(source, Zones::default());
+        for (index, file) in files.into_iter().enumerate() {
+            let (key, has_ranges) = ((first + index) as u8, tags(&file).ranges.is_some());
+            let area = is_kit.then(|| Area { keys: [key; 2], root: Some(key), ..Area::default() });
+            self.add_zone(source, file, area)?;
+            let layers = || peaks.iter().filter(|other| roots[other.1] == roots[index]);
+            let below = layers().filter(|&other| *other < peaks[index]).count();
+            let edge = |layer: usize| (127 * layer / layers().count()) as u8;
+            if !is_kit && !has_ranges {
+                let zone = &mut self.assets.sources[source].zones.edit()[index];
+                zone.area.velocities = [edge(below) + 1, edge(below + 1).max(edge(below) + 1)];
+            }
+        }
+        Ok(())
     }
 
     /// It is first heard as its file has it.

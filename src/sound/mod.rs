@@ -3,6 +3,7 @@
 mod assets;
 mod cache;
 mod document;
+mod dropped;
 mod finder;
 mod generated;
 mod generators;
@@ -13,8 +14,10 @@ mod mapping;
 mod names;
 mod rack_order;
 pub mod randomise;
+mod recent;
 mod relink;
 mod samples;
+mod section;
 mod settings;
 mod tables;
 mod zones;
@@ -25,7 +28,9 @@ use anyhow::{Context, Result, anyhow};
 
 pub use assets::{Assets, Info, Tuning};
 pub use document::stored_value;
+pub use dropped::{DropTarget, Dropped};
 pub use load::{Change, Destination, Request, change};
+pub use section::{Locks, Section};
 pub use tables::{Drawing, UserTable};
 pub use zones::{Area, Zones};
 
@@ -94,7 +99,8 @@ impl Sound {
         file::write(path.as_ref(), document.to_json().as_bytes())
     }
 
-    /// Sets a parameter, a drawing, the rack's order or the pattern from text, as `sequency render --set` does.
+    /// Sets a parameter, a drawing, the rack's order, the pattern, or a preset's `category`,
+    /// `description`, `author` or `tags` from text, as `sequency render --set` does.
     pub fn set(&mut self, id: &str, value: &str) -> Result<()> {
         let drawing = id
             .split_once('_')
@@ -107,7 +113,7 @@ impl Sound {
             })?;
             self.assets.sources[source].drawings[drawn as usize] =
                 Some(Drawing::new(drawn, values).with_context(|| format!("`{id}`"))?);
-        } else if !self.assets.set(id, value)? {
+        } else if !self.assets.info.set(id, value) && !self.assets.set(id, value)? {
             let id = parameter(id)?;
             self.patch.set(id, id.spec().parse(value)?);
         }

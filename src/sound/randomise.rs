@@ -100,8 +100,8 @@ impl Sound {
         sound.assets.info = Info {
             name: format!("Random {}", seed % 10_000),
             category: category.into(),
-            description: String::new(),
             macros,
+            ..Info::default()
         };
         sound
     }

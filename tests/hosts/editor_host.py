@@ -35,11 +35,11 @@ for line in sys.stdin:
     plugin = plugins[int(line)]
     plugin.open_editor()
     engines[0].render(0.1)
-    position = next(
-        index for index in range(100) if plugin.get_parameter_name(index) == "A Position"
-    )
+    indices = {plugin.get_parameter_name(index): index for index in range(250)}
     answer = {
-        "position": plugin.get_parameter(position),
+        "position": plugin.get_parameter(indices["A Position"]),
+        "cutoff": plugin.get_parameter(indices["Filter Cutoff"]),
+        "engine": plugin.get_parameter_text(indices["A Engine"]),
         "peak": float(abs(engines[0].get_audio()).max()),
         "megabytes": int(Path("/proc/self/statm").read_text().split()[1])
         * os.sysconf("SC_PAGESIZE")

@@ -6,6 +6,7 @@ import struct
 import subprocess
 import sys
 import time
+import wave
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,10 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 
 # Places in the editor at its default size, in points.
 POSITION_KNOB = (60, 300)
-ZOOM_BUTTON = (950, 25)
+ZOOM_BUTTON = (997, 25)
+GRAINS_TARGET = (800, 150)
+ACCENT_COLOUR = (0x4F, 0xD1, 0xE0)
+DEBIAN_PYTHON = "/usr/bin/python3"
 PANEL_COLOUR = (0x1A, 0x1E, 0x26)
 
 
@@ -79,6 +83,79 @@ class Desktop:
 def desktop(start, tmp_path, monkeypatch):
     monkeypatch.setenv("DISPLAY", "")
     return Desktop(start, tmp_path)
+
+
+@pytest.fixture
+def session_bus(start, tmp_path, monkeypatch):
+    """A bus of our own on which a screen reader is said to run."""
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
+    monkeypatch.setenv("GSETTINGS_BACKEND", "memory")
+    words = ["dbus-daemon", "--session", "--nofork", "--print-address"]
+    bus = start(*words, stdout=subprocess.PIPE, text=True)
+    monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", bus.stdout.readline().strip())
+    call = "--session --print-reply --dest=org.a11y.Bus /org/a11y/bus"
+    call += " org.freedesktop.DBus.Properties.Set string:org.a11y.Status"
+    for name in ("IsEnabled", "ScreenReaderEnabled"):
+        words = ["dbus-send", *call.split(), f"string:{name}", "variant:boolean:true"]
+        subprocess.run(words, check=True, capture_output=True)
+
+
+def drop_a_sample(desktop, start, folder):
+    """Drags a sample from another program's window onto the grains."""
+    path = folder / "Töne 100% A3.wav"
+    with wave.open(str(path), "w") as file:
+        file.setparams((1, 2, 48000, 0, "NONE", ""))
+        file.writeframes((9000 * np.sin(np.arange(30001) * 0.0288)).astype("<i2").tobytes())
+    script = Path(__file__).with_name("file_manager.py")
+    source = start(DEBIAN_PYTHON, script, path, stdout=subprocess.PIPE, text=True)
+    window = wait_for(lambda: xdotool("search", "--onlyvisible", "--name", "^Files$"), "the files")
+    time.sleep(1)
+    lit = (desktop.pixels() == ACCENT_COLOUR).all(axis=2).sum()
+    xdotool("mousemove", "--window", window.strip(), 15, 15, "sleep", 0.3, "mousedown", 1)
+    xdotool(*["sleep", 0.2, "mousemove_relative", "--", -20, -20] * 4)
+    for step in (-9, -6, -3, 0):
+        desktop.point_at((GRAINS_TARGET[0] + step, GRAINS_TARGET[1]))
+    wait_for(
+        lambda: (desktop.pixels() == ACCENT_COLOUR).all(axis=2).sum() > lit + 1000, "a lit target"
+    )
+    xdotool("mouseup", 1)
+    assert source.stdout.readline() == "ended\n"
+    source.terminate()
+    time.sleep(1.5)
+    desktop.point_at((600, 700))
+    xdotool("click", 2, "sleep", 0.5)
+
+
+def test_a_file_is_dragged_from_another_window_into_the_plugin(desktop, start, tmp_path):
+    desktop.open(0)
+    drop_a_sample(desktop, start, tmp_path)
+    assert desktop.close()["engine"] == "Grain"
+
+
+def test_a_file_is_dragged_from_another_window_into_the_standalone(desktop, start, tmp_path):
+    program = start(PROGRAM, "--backend", "dummy")
+    wait_for(desktop.editor, "the editor")
+    drop_a_sample(desktop, start, tmp_path)
+    xdotool("key", "alt+F4")
+    assert program.wait(60) == 0
+    state = json.loads((tmp_path / "Standalone.sequency").read_text())
+    assert (state["params"]["a_engine"], state["a"]["zones"][0]["name"]) == (
+        "grain",
+        "Töne 100% A3.wav",
+    )
+
+
+def test_a_screen_reader_finds_reads_and_sets_the_plugins_controls(session_bus, desktop):
+    left, top, *_ = desktop.open(0)
+    desktop.point_at((600, 700))
+    xdotool("click", 2)
+    script = Path(__file__).with_name("screen_reader.py")
+    met = json.loads(subprocess.check_output([DEBIAN_PYTHON, script], timeout=120))
+    assert met["roles"] == ["slider", "toggle button", "combo box"]
+    assert met["value"] == [20, 2000, 20000] and met["description"].startswith("2 kHz. ")
+    assert met["place"][:2] == pytest.approx([left + 20, top + 580], abs=20)
+    # 500 Hz on a knob that spans a factor of 1000.
+    assert desktop.close()["cutoff"] == pytest.approx(np.log10(500 / 20) / 3, abs=1e-4)
 
 
 def test_dragging_a_knob_changes_the_hosts_parameter(desktop):

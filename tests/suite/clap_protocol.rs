@@ -164,6 +164,20 @@ fn an_edit_in_the_window_is_one_gesture_and_makes_the_project_dirty() {
         assert!(host.instance.access_shared_handler(|asked| asked.wants_callback.load(Relaxed)));
         host.instance.call_on_main_thread_callback();
         assert!(host.instance.access_handler(|project| project.is_dirty.get()));
+
+        ask_for_host_menu(2);
+        let menu = |host: &Host| host.instance.access_handler(|project| project.menu.get());
+        wait_until(|| {
+            host.instance.call_on_main_thread_callback();
+            menu(&host).is_some()
+        });
+        assert!(
+            menu(&host)
+                .unwrap()
+                .iter()
+                .zip(POSITION_KNOB)
+                .all(|(at, knob)| (at - 2 * knob).abs() < 40)
+        );
         gui.destroy(&host.instance.plugin_handle());
         assert_eq!(desktop.child_size(window), None);
     });

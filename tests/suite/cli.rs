@@ -234,3 +234,16 @@ fn every_instruction_set_agrees_with_the_baseline() {
         });
     }
 }
+
+#[test]
+fn presets_are_found_by_their_tags_and_author() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("presets SUPERSAW rhythmic"), "Gated Stack\n");
+    folder.run("preset save a.sequency --set author=Yuki --set tags=Dark,,wide,dark");
+    let saved = std::fs::read(folder.path("a.sequency")).unwrap();
+    let saved: serde_json::Value = serde_json::from_slice(&saved).unwrap();
+    assert_eq!(
+        serde_json::json!([saved["author"], saved["tags"]]),
+        serde_json::json!(["Yuki", ["dark", "wide"]])
+    );
+}

@@ -13,7 +13,7 @@ use crate::support::{Folder, run_again};
 
 /// Places in the editor at its default size, in points.
 pub const POSITION_KNOB: [i32; 2] = [60, 300];
-pub const NEXT_PRESET: [i32; 2] = [837, 25];
+pub const NEXT_PRESET: [i32; 2] = [793, 25];
 pub const CORNER: [i32; 2] = [1194, 754];
 const PANEL_COLOUR: [u8; 3] = [0x26, 0x1e, 0x1a];
 
@@ -54,6 +54,14 @@ pub fn press_at([x, y]: [i32; 2]) {
     xdotool(&format!("mousemove {x} {y} sleep 0.3 mousedown 1 sleep 0.3"));
 }
 
+/// Chooses the host's menu in that of the position knob.
+pub fn ask_for_host_menu(scale: i32) {
+    let [[x, y], [right, down]] = [POSITION_KNOB, [40, 105]].map(|it| it.map(|it| scale * it));
+    xdotool(&format!(
+        "mousemove {x} {y} sleep 0.5 click 3 sleep 1.5 mousemove_relative {right} {down} sleep 1 click 1"
+    ));
+}
+
 impl Desktop {
     fn root(&self) -> Window {
         self.0.setup().roots[0].root
@@ -78,6 +86,39 @@ impl Desktop {
         self.0.create_window(0, id, self.root(), 0, 0, 2600, 1700, 0, class, 0, &options).unwrap();
         self.0.map_window(id).unwrap().check().unwrap();
         id
+    }
+
+    /// The pixels round a place.
+    pub fn patch_at(&self, [x, y]: [i32; 2]) -> Vec<u8> {
+        let request = self.0.get_image(
+            ImageFormat::Z_PIXMAP,
+            self.root(),
+            x as i16 - 30,
+            y as i16 - 30,
+            60,
+            60,
+            !0,
+        );
+        request.unwrap().reply().unwrap().data
+    }
+
+    /// Draws over whatever window is there, without its knowing.
+    pub fn blot(&self, [x, y]: [i32; 2]) {
+        let (pen, style) = (
+            self.0.generate_id().unwrap(),
+            CreateGCAux::new().subwindow_mode(SubwindowMode::INCLUDE_INFERIORS),
+        );
+        self.0.create_gc(pen, self.root(), &style).unwrap();
+        let place = Rectangle { x: x as i16, y: y as i16, width: 9, height: 9 };
+        self.0.poly_fill_rectangle(self.root(), pen, &[place]).unwrap().check().unwrap();
+    }
+
+    /// The next key that has gone down for one of our windows.
+    pub fn next_key(&self) -> Option<Keycode> {
+        std::iter::from_fn(|| self.0.poll_for_event().unwrap()).find_map(|event| match event {
+            x11rb::protocol::Event::KeyPress(stroke) => Some(stroke.detail),
+            _ => None,
+        })
     }
 
     pub fn destroy(&self, window: Window) {

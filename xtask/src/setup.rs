@@ -18,7 +18,7 @@ fn debian_packages(purpose: Purpose) -> &'static str {
     match purpose {
         Purpose::Build => "pkg-config libasound2-dev libjack-jackd2-dev",
         Purpose::Test => {
-            "python3-venv ardour jackd2 sox libsox-fmt-mp3 shellcheck lua-check xvfb openbox xdotool libgl1 libgl1-mesa-dri libglx-mesa0 libx11-xcb1 libxcursor1 libxkbcommon-x11-0"
+            "python3-venv ardour jackd2 sox libsox-fmt-mp3 shellcheck lua-check xvfb openbox xdotool libgl1 libgl1-mesa-dri libglx-mesa0 libx11-xcb1 libxcursor1 libxkbcommon-x11-0 at-spi2-core dbus-daemon dbus-bin python3-pyatspi gir1.2-gtk-3.0 fontconfig fonts-wqy-microhei"
         }
         Purpose::PublicFiles => "openttd-openmsx",
         Purpose::Compare => "python3-venv libfluidsynth3 timgm6mb-soundfont libgl1",

@@ -31,7 +31,7 @@ impl View<'_> {
         self.text(
             rect.with_min_x(rect.left() + 18.0),
             Align2::LEFT_CENTER,
-            id.spec().label,
+            if id.spec().label == "On" && !is_on { "Off" } else { id.spec().label },
             theme::font(11.0),
             if is_on { theme::TEXT } else { theme::DIM },
         );
@@ -78,6 +78,7 @@ impl View<'_> {
                 patch.set(model, 0.0);
                 patch.set(options[row].0, options[row].1 as f64);
             });
+            self.session.switch_on(model);
         }
     }
 
@@ -91,11 +92,15 @@ impl View<'_> {
                 .text(inner, Align2::LEFT_TOP, id.spec().label, theme::font(9.5), theme::DIM)
                 .bottom();
         }
-        let unset = self.shown(id) == "None";
+        let shown = match Slot::find(id) {
+            Some((_, Slot::Source | Slot::Via)) => self.name_of(self.patch().modulator(id)),
+            _ => self.shown(id),
+        };
+        let unset = shown == "None";
         self.text(
             inner,
             Align2::LEFT_CENTER,
-            &self.shown(id),
+            &shown,
             theme::font(11.5),
             if unset { theme::DIM } else { theme::TEXT },
         );

@@ -1,33 +1,37 @@
 //! What all controls have in common: dragging, the wheel, keys, the menu and the tooltip.
 
-use egui::{
-    Event, EventFilter, Key, Modifiers, MouseWheelUnit, Popup, PopupCloseBehavior, Pos2, Rect,
-    Response, Role, Sense, Vec2, WidgetInfo, vec2,
-};
+use egui::{Event, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Vec2, WidgetInfo};
 
-use crate::editor::icons::Icon;
+use super::depth;
+use crate::editor::history::Run;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::patch::{Filter, Id, Kind, Master, Slot, Src};
+use crate::patch::{Filter, Id, Kind, Master, Patch, Slot, Src};
 
 /// How much slower a control moves while Shift is held.
 const FINE: f32 = 0.1;
 
-/// Pitches move in whole semitones unless Shift is held.
-fn snaps(id: Id) -> bool {
-    [
+/// Pitches, and the routes to them, move in whole semitones unless Shift is held. Returns that step.
+fn semitone(patch: &Patch, id: Id) -> Option<f32> {
+    let pitches = [
         Master::Transpose.into(),
         Filter::Envelope.of(0),
         Filter::Envelope.of(1),
         Src::Semi.of(0),
         Src::Semi.of(1),
-    ]
-    .contains(&id)
+    ];
+    let Some((slot, Slot::Amount)) = Slot::find(id) else {
+        return pitches.contains(&id).then_some(1.0);
+    };
+    let target =
+        patch.route(slot).map(|route| route.1).filter(|target| pitches.contains(target))?;
+    Some(100.0 / (target.spec().max - target.spec().min) as f32)
 }
 
 impl View<'_> {
+    /// A route's amount is shown in the units of its target.
     pub fn shown(&self, id: Id) -> String {
-        id.spec().display(self.patch()[id])
+        depth::describe(self.patch(), id).unwrap_or_else(|| id.spec().display(self.patch()[id]))
     }
 
     /// The area of a parameter's control, with all behaviour but what a drag or a click does.
@@ -42,20 +46,20 @@ impl View<'_> {
                 ..WidgetInfo::labeled(role, true, &spec.name)
             },
         });
+        self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(spec.help));
+        self.expose_parameter(&response, id);
+        if role != Role::Switch && (response.drag_started() || response.clicked()) {
+            response.request_focus();
+        }
         if role == Role::Slider {
-            if response.drag_started() || response.clicked() {
-                response.request_focus();
-            }
             if response.double_clicked() {
-                self.session.set(id, spec.default);
+                self.session.reset(id);
             }
             self.accept_modulator(&response, id);
             self.type_value(&response, id);
         }
         self.nudge(&response, id);
-        Popup::context_menu(&response)
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-            .show(|ui| self.inside(ui, |view| view.menu(response.id, id)));
+        self.parameter_menu(&response, id);
         if self.session.store.controllers.learning() == Some(id) {
             self.ui.painter().rect_stroke(
                 rect,
@@ -70,6 +74,13 @@ impl View<'_> {
         })
     }
 
+    pub(super) fn expose_parameter(&mut self, response: &Response, id: Id) {
+        let range = [id.spec().min, id.spec().max];
+        if let Some(value) = self.expose(response, self.patch()[id], range, || self.shown(id)) {
+            self.session.set(id, value);
+        }
+    }
+
     /// Moves a parameter by `travel` (a part of its range), as one step of a drag.
     pub fn follow_drag(&mut self, response: &Response, id: Id, travel: f32) {
         let (key, fine) = (response.id.with(id), self.ui.input(|input| input.modifiers.shift));
@@ -82,14 +93,10 @@ impl View<'_> {
         let position = (gathered + travel * if fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
         self.ui.data_mut(|data| data.insert_temp(key, position));
         let spec = id.spec();
-        self.session.drag(
-            id,
-            if snaps(id) && !fine {
-                spec.position(spec.resolve(position).1.round().into())
-            } else {
-                position
-            },
-        );
+        let snapped =
+            |step: f32| spec.position(((spec.resolve(position).1 / step).round() * step).into());
+        let position = semitone(self.patch(), id).filter(|_| !fine).map_or(position, snapped);
+        self.session.drag(id, position);
     }
 
     /// A dot that drags up to two parameters. Each comes with the points that its whole range spans, across and up.
@@ -130,9 +137,7 @@ impl View<'_> {
                 Some((id, points)) if response.dragged() => {
                     self.follow_drag(&response, id, travel / points)
                 }
-                Some((id, _)) if response.double_clicked() => {
-                    self.session.set(id, id.spec().default)
-                }
+                Some((id, _)) if response.double_clicked() => self.session.reset(id),
                 _ => {}
             }
         }
@@ -152,88 +157,31 @@ impl View<'_> {
             };
             steps += self.ui.input(|input| input.events.iter().map(turn).sum::<f32>());
         }
-        if response.has_focus() {
-            self.ui.memory_mut(|memory| {
-                memory.set_focus_lock_filter(
-                    response.id,
-                    EventFilter {
-                        horizontal_arrows: true,
-                        vertical_arrows: true,
-                        ..EventFilter::default()
-                    },
-                )
-            });
-            for (key, step) in [
-                (Key::ArrowUp, 1.0),
-                (Key::ArrowRight, 1.0),
-                (Key::ArrowDown, -1.0),
-                (Key::ArrowLeft, -1.0),
-            ] {
-                steps += step
-                    * self.ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key))
-                        as f32;
-            }
-        }
+        // Down is the next in a list.
+        let ([right, up], is_list) =
+            (self.arrows(response), matches!(id.spec().kind, Kind::Choice(_)));
+        steps += (right + if is_list { -up } else { up }) as f32;
         if steps == 0.0 {
             return;
         }
         let (spec, fine) = (id.spec(), self.ui.input(|input| input.modifiers.shift));
-        self.session.history.open.nudges = true;
-        if !spec.is_continuous() || (snaps(id) && !fine) {
+        self.session.history.open.run = Some(Run::Nudging);
+        let step = if spec.is_continuous() {
+            semitone(self.patch(), id).filter(|_| !fine)
+        } else {
+            Some(1.0)
+        };
+        if let Some(step) = step {
             // A trackpad sends fractions of a step, which have to add up first.
             let gathered = steps
                 + self.ui.data(|data| data.get_temp(response.id.with("wheel"))).unwrap_or(0.0);
             self.ui.data_mut(|data| data.insert_temp(response.id.with("wheel"), gathered.fract()));
-            self.session.set(id, f64::from(self.patch()[id].round() + gathered.trunc()));
+            self.session
+                .set(id, f64::from(((self.patch()[id] / step).round() + gathered.trunc()) * step));
         } else {
-            self.session.set_position(
-                id,
-                self.patch().position(id) + 0.01 * steps * if fine { FINE } else { 1.0 },
-            );
+            self.session
+                .turn(id, self.patch().position(id) + 0.01 * steps * if fine { FINE } else { 1.0 });
         }
-    }
-
-    fn menu(&mut self, control: egui::Id, id: Id) {
-        let store = self.session.store.clone();
-        let item = |view: &mut Self, label: &str| {
-            view.ui.button(label).clicked().then(|| view.ui.close()).is_some()
-        };
-        self.ui.heading(&id.spec().name);
-        if matches!(id.spec().kind, Kind::Number(_) | Kind::Integer) && item(self, "Type a value") {
-            self.start_typing(control, id);
-        }
-        if item(self, "Reset") {
-            self.session.set(id, id.spec().default);
-        }
-        let learning = store.controllers.learning() == Some(id);
-        if id.spec().automatable
-            && item(self, if learning { "Stop MIDI learn" } else { "MIDI learn" })
-        {
-            store.controllers.learn((!learning).then_some(id));
-        }
-        if let Some((number, _)) =
-            store.controllers.assignments().find(|assignment| assignment.1 == id)
-            && item(self, &format!("Forget CC {number}"))
-        {
-            store.forget_controller(id);
-        }
-        for (slot, source) in self.routes_to(id) {
-            let (_, row) = self.ui.allocate_space(vec2(200.0, 22.0));
-            self.within("menu", theme::MODULATION, |view| {
-                view.slider(
-                    row.with_max_x(row.right() - 26.0),
-                    Slot::Amount.of(slot),
-                    &source.label(),
-                );
-                if view.icon_button(
-                    row.with_min_x(row.right() - 22.0),
-                    Icon::Cross,
-                    &format!("Remove {}", source.label()),
-                    true,
-                ) {
-                    view.clear_slot(slot);
-                }
-            });
-        }
+        self.session.announcement = self.shown(id);
     }
 }

@@ -31,15 +31,18 @@ impl View<'_> {
         }
     }
 
-    /// A drag moves the parameter, or with Alt the depth of its last route.
+    /// A drag moves the parameter, or with Alt the depth of its foremost route.
     fn dragged(&mut self, rect: Rect, id: Id, travel: impl Fn(Vec2) -> f32) -> Response {
         let response = self.control(rect, id, Role::Slider, Sense::click_and_drag());
         if response.dragged_by(egui::PointerButton::Primary) {
             let route =
-                self.routes_to(id).pop().filter(|_| self.ui.input(|input| input.modifiers.alt));
+                self.foremost_route(id).filter(|_| self.ui.input(|input| input.modifiers.alt));
             let travel = travel(response.drag_delta());
             match route {
-                Some((slot, _)) => self.follow_drag(&response, Slot::Amount.of(slot), 0.5 * travel),
+                Some((slot, source)) => {
+                    self.follow_drag(&response, Slot::Amount.of(slot), 0.5 * travel);
+                    self.tell_depth(rect, slot, source);
+                }
                 None => self.follow_drag(&response, id, travel),
             }
         }
@@ -87,7 +90,40 @@ impl View<'_> {
                 if now.is_some() { Color32::WHITE } else { theme::MODULATION },
             );
         }
-        active
+        self.depth_handle(rect, centre + vec2(radius + 5.0, 3.0 - radius), id) || active
+    }
+
+    /// A dial for the depth of the foremost route to the knob in `rect`. Returns whether it is in hand.
+    fn depth_handle(&mut self, rect: Rect, centre: Pos2, id: Id) -> bool {
+        let Some((slot, source)) = self.foremost_route(id) else { return false };
+        let (amount, name) =
+            (Slot::Amount.of(slot), format!("{} by {}", id.spec().name, source.label()));
+        let place = Rect::from_center_size(centre, Vec2::splat(15.0));
+        let response = self
+            .sense(place, &name, "", Sense::click_and_drag())
+            .on_hover_cursor(CursorIcon::ResizeVertical);
+        if response.dragged() {
+            let delta = response.drag_delta();
+            self.follow_drag(&response, amount, 0.5 * (delta.x - delta.y) / TRAVEL);
+        }
+        self.expose_parameter(&response, amount);
+        self.nudge(&response, amount);
+        self.type_value(&response, amount);
+        let is_active = response.hovered() || response.dragged();
+        if is_active || response.has_focus() {
+            self.tell_depth(rect, slot, source);
+        }
+        let (radius, turn) = (if is_active { 6.5 } else { 5.0 }, self.patch().fraction(amount));
+        self.ui.painter().circle(centre, radius, theme::WELL, (1.3, theme::MODULATION));
+        self.line(
+            vec![centre, centre + radius * direction(0.5 + 0.5 * turn)],
+            1.5,
+            theme::MODULATION,
+        );
+        if response.double_clicked() || self.pressed(&response, egui::Key::Delete) {
+            self.clear_slot(slot);
+        }
+        is_active
     }
 
     pub fn slider(&mut self, rect: Rect, id: Id, label: &str) {
@@ -96,7 +132,7 @@ impl View<'_> {
         let [from, to] = [origin(id), self.patch().position(id)].map(x);
         self.fill(
             Rect::from_x_y_ranges(from.min(to)..=from.max(to), rect.y_range()),
-            self.colour.gamma_multiply(0.36),
+            self.colour.gamma_multiply(0.33),
         );
         let thumb = to.clamp(rect.left() + 1.0, rect.right() - 1.0);
         self.ui.painter().vline(thumb, rect.bottom() - 4.0..=rect.bottom(), (2.0, self.colour));

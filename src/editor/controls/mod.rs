@@ -1,10 +1,13 @@
 //! The controls that stand for parameters.
 
 mod choices;
+mod depth;
 mod handling;
 mod knob;
 mod menus;
+mod parameter_menu;
 mod routes;
+mod sections;
 mod strip;
 mod typing;
 

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Response, Ui};
+use egui::{Rect, Response, Ui};
 
+use super::depth;
 use super::menus::menu_grid;
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::patch::Modulator::{self, *};
-use crate::patch::{self, Env, Follower, GROUPS, Id, Slot};
+use crate::patch::{self, Env, Follower, GROUPS, Id, Master, Slot};
 
-/// The amount of a route that has just been made, in percent.
-const FIRST_AMOUNT: f64 = 25.0;
 /// The others are shown once they are added or used.
 const ALWAYS_SHOWN: [Modulator; 11] = [
     Envelope(0),
@@ -68,6 +67,7 @@ impl View<'_> {
             .chain(macros.map(|copy| Macro(copy as u8)))
             .chain(ALWAYS_SHOWN)
             .chain(self.session.added.iter().copied())
+            .chain(self.session.selected)
             .collect()
     }
 
@@ -98,36 +98,75 @@ impl View<'_> {
     pub(super) fn modulation(&self, id: Id) -> Option<([f32; 2], Option<f32>)> {
         let (patch, mut routes) = (self.patch(), self.routes_to(id));
         routes.retain(|route| !patch.is_on(Slot::Bypass.of(route.0)));
-        let reach = routes.iter().fold([patch.position(id); 2], |[low, high], &(slot, source)| {
-            let ([scale, offset], amount) =
-                (patch.polarity(slot), patch.fraction(Slot::Amount.of(slot)));
-            let swings = offset - scale * f32::from(patch.is_bipolar(source)) < 0.0
-                || patch.is_bipolar(patch.modulator(Slot::Via.of(slot)));
-            let other_end = if swings { -amount } else { 0.0 };
-            [low + amount.min(other_end), high + amount.max(other_end)]
+        let reach = routes.iter().fold([patch.position(id); 2], |[low, high], &(slot, _)| {
+            let [from, to] = depth::span(patch, slot);
+            [low + from.min(to), high + from.max(to)]
         });
         let now = self.live.snapshot.live.as_ref().map(|live| live.position(id));
         (!routes.is_empty()).then(|| (reach.map(|end| end.clamp(0.0, 1.0)), now))
     }
 
-    pub(super) fn accept_modulator(&mut self, response: &Response, id: Id) {
-        if !id.spec().is_continuous()
-            || !egui::DragAndDrop::has_payload_of_type::<Modulator>(self.ui.ctx())
-        {
-            return;
+    /// A macro goes by its own name, if it has one.
+    pub fn name_of(&self, modulator: Modulator) -> String {
+        let names = &self.session.assets.info.macros;
+        match modulator {
+            Macro(copy) if !names[usize::from(copy)].is_empty() => names[usize::from(copy)].clone(),
+            _ => modulator.label(),
         }
-        let strength = if response.contains_pointer() { 0.35 } else { 0.1 };
-        self.fill(response.rect, theme::MODULATION.gamma_multiply(strength));
-        let Some(source) = response.dnd_release_payload::<Modulator>().map(|source| *source) else {
+    }
+
+    /// The route to a parameter that its control edits: the selected modulator's, or else the last.
+    pub(super) fn foremost_route(&self, id: Id) -> Option<(usize, Modulator)> {
+        self.routes_to(id).into_iter().max_by_key(|route| Some(route.1) == self.session.selected)
+    }
+
+    pub(super) fn tell_depth(&mut self, rect: Rect, slot: usize, source: Modulator) {
+        let text = format!("{}: {}", self.name_of(source), self.shown(Slot::Amount.of(slot)));
+        self.within(self.scope, theme::MODULATION, |view| view.callout(rect, &text));
+    }
+
+    /// Lights the control while the selected modulator moves it, or a dragged one could.
+    pub(super) fn accept_modulator(&mut self, response: &Response, id: Id) {
+        let dragged = egui::DragAndDrop::payload::<Modulator>(self.ui.ctx()).map(|source| *source);
+        let Some(source) = dragged.filter(|_| id.spec().is_continuous()) else {
+            if self
+                .session
+                .selected
+                .is_some_and(|source| self.patch().slot_of(source, id).is_some())
+            {
+                let edge = (1.0, theme::MODULATION.gamma_multiply(0.8));
+                let fill = theme::MODULATION.gamma_multiply(0.1);
+                self.ui.painter().rect(
+                    response.rect,
+                    theme::CORNER,
+                    fill,
+                    edge,
+                    egui::StrokeKind::Outside,
+                );
+            }
             return;
         };
-        if self.routes_to(id).iter().all(|route| route.1 != source) {
-            // A control that stands at its top can only be moved down.
-            let is_at_top = self.patch().position(id) > 0.8 && !self.patch().is_bipolar(source);
-            let amount = if is_at_top { -FIRST_AMOUNT } else { FIRST_AMOUNT };
-            if self.session.edit_patch(|patch| patch.connect(source, id, amount)).is_none() {
-                self.say_slots_are_full();
+        let strength = if response.contains_pointer() { 0.25 } else { 0.1 };
+        self.fill(response.rect, theme::MODULATION.gamma_multiply(strength));
+        if response.dnd_release_payload::<Modulator>().is_some() {
+            self.connect(source, id);
+        } else if response.contains_pointer() {
+            self.session.preview(source, id);
+            if let Some(slot) = self.patch().slot_of(source, id) {
+                self.tell_depth(response.rect, slot, source);
             }
+        }
+    }
+
+    /// An LFO or an envelope opens too, unless it would cover the knob.
+    pub(super) fn connect(&mut self, source: Modulator, id: Id) {
+        if !self.session.connect(source, id) {
+            self.say_slots_are_full();
+        } else if matches!(source, Lfo(_) | Envelope(_))
+            && Master::find(id).is_none()
+            && owner(id).is_none()
+        {
+            self.session.selected = Some(source);
         }
     }
 
@@ -146,6 +185,7 @@ impl View<'_> {
     /// Clears the routes from a modulator and to its settings, takes it out of those that go via it, and hides it.
     pub fn remove_modulator(&mut self, modulator: Modulator) {
         self.session.added.remove(&modulator);
+        self.session.selected.take_if(|selected| *selected == modulator);
         for slot in 0..Slot::COPIES {
             let is_its_target =
                 self.patch().route(slot).is_some_and(|it| owner(it.1) == Some(modulator));

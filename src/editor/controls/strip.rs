@@ -61,7 +61,7 @@ impl View<'_> {
                         Align2::LEFT_TOP,
                         &caption.to_uppercase(),
                         theme::bold(9.0),
-                        self.colour,
+                        theme::legible(self.colour),
                     )
                     .bottom()
                     + 1.0;

@@ -2,6 +2,7 @@
 
 use egui::{Key, Modifiers, Rect, Response, TextEdit, vec2};
 
+use super::depth;
 use crate::editor::view::View;
 use crate::patch::Id;
 
@@ -49,7 +50,7 @@ impl View<'_> {
             return self.ui.data_mut(|data| _ = data.insert_temp(response.id, Typing(text)));
         }
         if text != self.shown(id) && !self.ui.input(|input| input.key_pressed(Key::Escape)) {
-            match id.spec().parse_typed(&text) {
+            match depth::parse(self.patch(), id, &text).or_else(|| id.spec().parse_typed(&text)) {
                 Some(value) => self.session.set(id, value),
                 None => {
                     let (name, range) = (&id.spec().name, id.spec().describe_range());

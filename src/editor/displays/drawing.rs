@@ -1,14 +1,43 @@
 //! The bars of the slider, Walsh-coefficient and harmonic editors.
 
-use egui::{Align2, Pos2, Rect, Sense, vec2};
+use egui::{Align2, Pos2, Rect, Response, Sense, vec2};
 
 use crate::dsp::math::lerp;
+use crate::editor::history::Run;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::generator::table::OscSwitches;
 use crate::sound::Drawing;
 use crate::wavetable::drawn::Drawn;
+
+/// Left and right choose a bar, and up and down change it. Returns that bar while the drawing has the focus.
+fn type_keys(
+    view: &mut View,
+    response: &Response,
+    values: &mut [f32],
+    lowest: f32,
+) -> Option<usize> {
+    let ([right, up], known) =
+        (view.arrows(response), view.ui.data(|data| data.get_temp(response.id)));
+    let cursor =
+        known.unwrap_or(0usize).saturating_add_signed(right as isize).min(values.len() - 1);
+    view.ui.data_mut(|data| data.insert_temp(response.id, cursor));
+    let (value, text) =
+        (&mut values[cursor], |value: f32| format!("Bar {}: {:.0} %", cursor + 1, 100.0 * value));
+    let given =
+        view.expose(response, 100.0 * *value, [100.0 * f64::from(lowest), 100.0], || text(*value));
+    if let Some(percent) =
+        given.map(|it| it as f32).or((up != 0).then_some(100.0 * *value + 5.0 * up as f32))
+    {
+        *value = (percent.round() / 100.0).clamp(lowest, 1.0) + 0.0;
+        view.session.history.open.run = Some(Run::Nudging);
+    }
+    if [right, up] != [0, 0] {
+        view.session.announcement = text(*value);
+    }
+    response.has_focus().then_some(cursor)
+}
 
 pub fn show(view: &mut View, rect: Rect, source: usize, drawn: Drawn) {
     let mut inner = view.well(rect);
@@ -34,9 +63,10 @@ pub fn show(view: &mut View, rect: Rect, source: usize, drawn: Drawn) {
     let response = view.sense(
         inner,
         title,
-        "Draw with the mouse. The right button sets bars to zero.",
-        Sense::DRAG,
+        "Draw with the mouse, or use the arrow keys. The right button sets bars to zero.",
+        Sense::drag(),
     );
+    let cursor = type_keys(view, &response, &mut values[..count], lowest);
     let locate = |pointer: Pos2| {
         (
             ((pointer.x - inner.left()) / inner.width() * count as f32)
@@ -66,7 +96,7 @@ pub fn show(view: &mut View, rect: Rect, source: usize, drawn: Drawn) {
         }
     }
 
-    let hovered = response.hover_pos().map(|pointer| locate(pointer).0);
+    let hovered = response.hover_pos().map(|pointer| locate(pointer).0).or(cursor);
     view.note(
         bar,
         Align2::LEFT_CENTER,

@@ -104,7 +104,6 @@ pub fn voice_filters(view: &mut View, rect: Rect, shown: &mut usize) {
             ];
             if view.handle(centre, ["Filter handle", "Filter 2 handle"][copy], axes).drag_started()
             {
-                view.session.set(Filter::On.of(copy), 1.0);
                 *shown = copy;
             }
         });
@@ -138,9 +137,6 @@ pub fn bus_filters(view: &mut View, rect: Rect) {
                     [Some((frequency, inner.width())), upward],
                 );
                 view.nudge(&response, by_wheel);
-                if response.drag_started() {
-                    view.session.set(switch, 1.0);
-                }
             },
         );
     }

@@ -1,5 +1,6 @@
 //! Pictures of what the engine holds and does. Most can be dragged.
 
+pub mod cycle;
 pub mod drawing;
 pub mod dynamics;
 pub mod effects;

@@ -1,12 +1,13 @@
 //! The arpeggiator's pattern: a lane of bars for each thing that a step holds.
 
-use egui::{Align2, Color32, EventFilter, Key, Modifiers, Pos2, Rect, Response, Sense, vec2};
+use egui::{Align2, Color32, Pos2, Rect, Response, Sense, vec2};
 
 use crate::content::{Field, Pattern, Step};
 use crate::dsp::math::lerp;
 use crate::editor::layout::{self, Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::patch::Arp;
 
 /// A lane's name, its help, its share of the height, and the unit of its values.
 fn describe(field: Field) -> (&'static str, &'static str, f32, &'static str) {
@@ -60,6 +61,7 @@ pub fn show(view: &mut View, rect: Rect) {
     }
     if pattern != view.session.assets.pattern {
         view.session.edit_assets(|assets| assets.pattern = pattern);
+        view.session.switch_on(Arp::Mode.into());
     }
 }
 
@@ -109,29 +111,24 @@ fn paint(view: &View, response: &Response, inner: Rect, field: Field, pattern: &
 
 /// Left and right choose a step, and up and down change it. Returns that step while the lane has the focus.
 fn type_keys(
-    view: &View,
+    view: &mut View,
     response: &Response,
     field: Field,
     pattern: &mut Pattern,
 ) -> Option<usize> {
-    if !response.has_focus() {
-        return None;
-    }
-    let filter =
-        EventFilter { vertical_arrows: true, horizontal_arrows: true, ..Default::default() };
-    view.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
-    let [left, right, down, up] = [Key::ArrowLeft, Key::ArrowRight, Key::ArrowDown, Key::ArrowUp]
-        .map(|key| {
-            view.ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as i16
-        });
-    let key = view.id("cursor");
+    let ([right, up], key) = (view.arrows(response), view.id("cursor"));
     let cursor: usize = view.ui.data(|data| data.get_temp(key)).unwrap_or(0);
-    let cursor = pattern.place(cursor as i64 + i64::from(right - left));
+    let cursor = pattern.place(cursor as i64 + i64::from(right));
     view.ui.data_mut(|data| data.insert_temp(key, cursor));
     let (value, stride) =
         (&mut pattern.steps_mut()[cursor][field], if ends(field)[1] < 100.0 { 1 } else { 5 });
-    *value = clamped(field, *value + stride * (up - down));
-    Some(cursor)
+    let text = |value: i16| format!("Step {}: {value}{}", cursor + 1, describe(field).3);
+    let given = view.expose(response, (*value).into(), ends(field).map(f64::from), || text(*value));
+    *value = clamped(field, given.map_or(*value + stride * up as i16, |it| it.round() as i16));
+    if [right, up] != [0, 0] {
+        view.session.announcement = text(*value);
+    }
+    response.has_focus().then_some(cursor)
 }
 
 fn bars(view: &View, inner: Rect, field: Field, pattern: &Pattern, pointed: Option<usize>) {

@@ -1,8 +1,9 @@
 //! Drawing an LFO: its points, their curves, and steps on a grid.
 
-use egui::{Color32, Pos2, Rect, Response, Sense, Vec2};
+use egui::{Color32, Key, Pos2, Rect, Response, Sense, Vec2};
 
 use crate::dsp::drawing::{Point, height};
+use crate::editor::history::Run;
 use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
@@ -108,6 +109,52 @@ fn move_points(view: &mut View, canvas: &Canvas, points: &mut Vec<Point>) {
     removed.into_iter().for_each(|index| _ = points.remove(index));
 }
 
+fn type_keys(view: &mut View, response: &Response, canvas: &Canvas, points: &mut Vec<Point>) {
+    let ([right, up], known) =
+        (view.arrows(response), view.ui.data(|data| data.get_temp(response.id)));
+    let [along, bow] = if canvas.snaps { [0, 0] } else { [right, up] };
+    let [right, up] = [right - along, up - bow];
+    let mut at =
+        known.unwrap_or(0usize).saturating_add_signed(right as isize).min(points.len() - 1);
+    let ends = [
+        at.checked_sub(1).map_or(0.0, |before| points[before].x),
+        points.get(at + 1).map_or(1.0, |after| after.x),
+    ];
+    let before = points.clone();
+    let given = view.expose(response, 100.0 * points[at].y, [0.0, 100.0], || describe(points, at));
+    let Point { x, y, curve } = &mut points[at];
+    *x = (*x + along as f32 / canvas.columns).clamp(ends[0], ends[1]);
+    *y = given.map_or(*y + up as f32 / ROWS, |percent| 0.01 * percent as f32).clamp(0.0, 1.0);
+    *curve = (*curve + 0.125 * bow as f32).clamp(-1.0, 1.0);
+    if view.pressed(response, Key::Insert) {
+        let x = points[at].x.midpoint(ends[1]);
+        points.insert(at + 1, Point { x, y: height(points, x), curve: 0.0 });
+        at += 1;
+    } else if view.pressed(response, Key::Delete) && points.len() > 1 {
+        points.remove(at);
+        at = at.min(points.len() - 1);
+    } else if *points != before {
+        view.session.history.open.run = Some(Run::Nudging);
+    }
+    view.ui.data_mut(|data| data.insert_temp(response.id, at));
+    if right != 0 || *points != before {
+        view.session.announcement = describe(points, at);
+    }
+    if response.has_focus() {
+        view.dot(
+            point(canvas.inner, points[at].x, points[at].y),
+            9.0,
+            view.colour.gamma_multiply(0.4),
+        );
+    }
+}
+
+fn describe(points: &[Point], at: usize) -> String {
+    let [x, y, curve] =
+        [points[at].x, points[at].y, points[at].curve].map(|it| (100.0 * it).round());
+    format!("Point {} of {}: {y} % high at {x} %, bowed {curve} %", at + 1, points.len())
+}
+
 pub fn show(view: &mut View, inner: Rect, copy: usize, paints_steps: bool, cycles: Option<f64>) {
     let (columns, snaps) =
         (view.patch()[Lfo::Grid.of(copy)], !view.ui.input(|input| input.modifiers.shift));
@@ -128,10 +175,13 @@ pub fn show(view: &mut View, inner: Rect, copy: usize, paints_steps: bool, cycle
 
     let help = match paints_steps {
         true => "Drag to paint a step in each column.",
-        false => "Double-click to add a point.",
+        false => {
+            "Double-click to add a point. Left and right choose one, and up and down move it; with Shift they shift it and bow its line. Insert adds one, and Delete removes it."
+        }
     };
     let (response, mut points) =
-        (view.sense(inner, "LFO drawing", help, Sense::CLICK | Sense::DRAG), before.clone());
+        (view.sense(inner, "LFO drawing", help, Sense::click_and_drag()), before.clone());
+    type_keys(view, &response, &canvas, &mut points);
     let pointer = response.interact_pointer_pos();
     if !paints_steps {
         move_curves(view, &canvas, &mut points);

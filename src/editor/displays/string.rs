@@ -4,11 +4,11 @@ use egui::{Align2, Rect};
 
 use super::frequency;
 use crate::dsp::math::hz_to_pitch;
-use crate::editor::keyboard::key_name;
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::generator::string::Body;
+use crate::parameter::key_name;
 use crate::patch::Strings;
 
 /// The string at moments through half a cycle, swinging as widely as it sounds.

@@ -1,13 +1,12 @@
-//! The wavetable as a stack of frames, and the cycle or the sequence that is playing.
+//! The wavetable as a stack of frames.
 
 use egui::{Align2, Color32, Pos2, Rect, Sense, Shape, Stroke, vec2};
 
 use crate::circuit::quantise;
 use crate::dsp::math::lerp;
-use crate::editor::layout::{self, Cut, point};
+use crate::editor::layout::point;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::generator::table::Dac;
 use crate::generator::table::Jump;
 use crate::generator::table::Readout;
 use crate::generator::table::{OscSwitches, scan_window};
@@ -19,7 +18,7 @@ const MAX_STACKED: usize = 28;
 const MAX_STACKED_POINTS: usize = 4000;
 
 /// The cycle at `position` under an `amount` of its warp: its outline, or its ROM's words.
-fn levels(
+pub(super) fn levels(
     table: &Table,
     switches: &OscSwitches,
     [position, amount]: [f32; 2],
@@ -49,7 +48,7 @@ fn warp_amount(view: &View, source: usize) -> f32 {
     view.heard().fraction(Osc::WarpAmount.of(source))
 }
 
-fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
+pub(super) fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
     let last = (levels.len() - 1) as f32;
     let place = |(n, level): (usize, &f32)| {
         point(rect, n as f32 / last, 0.5 + 0.5 * level.clamp(-1.2, 1.2))
@@ -58,11 +57,11 @@ fn outline(rect: Rect, levels: &[f32]) -> Vec<Pos2> {
 }
 
 /// Where the source stands when no note sounds.
-fn resting_position(view: &View, parameter: Osc, source: usize) -> f32 {
+pub(super) fn resting_position(view: &View, parameter: Osc, source: usize) -> f32 {
     (view.patch().fraction(parameter.of(source)) + view.patch().fraction(Mixer::Y)).clamp(0.0, 1.0)
 }
 
-fn playing_position(view: &View, source: usize) -> f32 {
+pub(super) fn playing_position(view: &View, source: usize) -> f32 {
     view.live.snapshot.playheads[source]
         .first()
         .map_or_else(|| resting_position(view, Osc::Position, source), |playhead| playhead.position)
@@ -153,58 +152,4 @@ pub fn stack(view: &mut View, rect: Rect, source: usize) {
     // In a narrow panel the back frame leaves little room.
     let label = if inner.width() < 300.0 { count } else { format!("Frame {count}") };
     view.note(inner, Align2::LEFT_TOP, &label);
-}
-
-/// One cycle as the DAC puts it out.
-fn wave(view: &View, rect: Rect, source: usize, position: f32) {
-    let switches = OscSwitches::new(source, view.patch());
-    let stepped = switches.dac != Dac::Clean || switches.bits < 16;
-    let levels = levels(
-        view.session.content.sources[source].table(switches.table),
-        &switches,
-        [position, warp_amount(view, source)],
-        stepped,
-    );
-    let corners = |(word, level): (usize, &f32)| {
-        [word, word + 1].map(|x| point(rect, x as f32 / levels.len() as f32, 0.5 + 0.5 * level))
-    };
-    let mut points: Vec<Pos2> = if stepped {
-        levels.iter().enumerate().flat_map(corners).collect()
-    } else {
-        outline(rect, &levels)
-    };
-    points.dedup();
-    view.level(rect, 0.5, theme::GRID);
-    view.graph(rect, 0.5, points);
-}
-
-pub fn cycle(view: &mut View, rect: Rect, source: usize) {
-    let (mut inner, switches) = (view.well(rect), OscSwitches::new(source, view.patch()));
-    let title = inner.cut_top(12.0);
-    if switches.readout != Readout::Multi
-        && (switches.readout, switches.jump) != (Readout::Random, Jump::Level)
-    {
-        view.note(title, Align2::LEFT_TOP, "Cycle");
-        return wave(view, inner.shrink(4.0), source, playing_position(view, source));
-    }
-    view.note(
-        title,
-        Align2::LEFT_TOP,
-        if switches.readout == Readout::Multi {
-            "Sequence: one step each cycle"
-        } else {
-            "Steps, picked by the scan LFO's level"
-        },
-    );
-    for (mut column, step) in
-        layout::columns(inner, 2.0, &vec![1.0; switches.cycles]).into_iter().zip(Osc::STEPS)
-    {
-        view.fill(column.cut_bottom(20.0).expand(1.0), theme::RAISED);
-        view.slider(
-            column.with_min_y(column.bottom() + layout::GAP).with_max_y(inner.bottom()),
-            step.of(source),
-            "",
-        );
-        wave(view, column, source, resting_position(view, step, source));
-    }
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use egui::{Align2, DragValue, Rect, Sense, StrokeKind};
 
 use crate::editor::icons::Icon;
-use crate::editor::keyboard::key_name;
 use crate::editor::layout::{self, Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::parameter::{key_name, key_named};
 use crate::patch::Src;
 use crate::sound::{Area, Destination, Zones};
 
@@ -123,11 +123,8 @@ fn edit(view: &mut View, rect: Rect, area: &mut Area, source_root: u8) {
     {
         view.text(place, Align2::CENTER_TOP, name, theme::font(9.5), theme::DIM);
         let field = DragValue::new(value).range(range).speed(0.25).clamp_existing_to_range(false);
-        let parse = |text: &str| {
-            text.trim().parse().ok().or_else(|| {
-                (0..128).find(|&key| key_name(key).eq_ignore_ascii_case(text.trim())).map(f64::from)
-            })
-        };
+        let parse =
+            |text: &str| text.trim().parse().ok().or_else(|| key_named(text).map(f64::from));
         let field = if is_key {
             field.custom_formatter(|key, _| key_name(key as u8)).custom_parser(parse)
         } else {

@@ -108,26 +108,24 @@ impl Dialog {
         self.warned &= !field.changed();
 
         let (side, places) = (body.cut_left(130.0), places());
-        view.list(
-            view.well(side).expand(4.0),
-            "places",
-            (places.len(), 24.0),
-            |view, row, index| {
-                if view
-                    .list_row(row, index, &places[index].0, places[index].1 == self.folder)
-                    .clicked()
-                {
-                    action = Some(Action::Visit(places[index].1.clone()));
-                }
-                view.text(
-                    row.shrink(6.0),
-                    Align2::LEFT_CENTER,
-                    &places[index].0,
-                    theme::font(12.0),
-                    theme::TEXT,
-                );
-            },
-        );
+        let here = places.iter().position(|place| place.1 == self.folder);
+        let side = view.well(side).expand(4.0);
+        if let Some(index) = view.list_keys(side, "Places", places.len(), here) {
+            action = Some(Action::Visit(places[index].1.clone()));
+        }
+        view.list(side, "places", (places.len(), 24.0), |view, row, index| {
+            if view.list_row(row, index, &places[index].0, places[index].1 == self.folder).clicked()
+            {
+                action = Some(Action::Visit(places[index].1.clone()));
+            }
+            view.text(
+                row.shrink(6.0),
+                Align2::LEFT_CENTER,
+                &places[index].0,
+                theme::font(12.0),
+                theme::TEXT,
+            );
+        });
         if self.warned {
             view.text(
                 body.cut_bottom(16.0),
@@ -138,10 +136,21 @@ impl Dialog {
             );
         }
         let inner = view.well(body).expand(4.0);
-        let mut chosen = None;
+        let listing = self.listing.as_deref().unwrap_or_default();
+        let named = listing.iter().position(|entry| file::name(&entry.0) == self.name);
+        let stepped = view.list_keys(inner, "Files", listing.len(), named);
+        if let Some(index) = stepped {
+            (self.name, self.warned) = (file::name(&listing[index].0), false);
+            view.session.announcement.clone_from(&self.name);
+        }
+        confirmed |= view.ui.memory(|it| it.has_focus(view.id(("Files", "keys"))))
+            && view.ui.input(|it| it.key_pressed(Key::Enter));
+        // A name that is not valid text cannot be rebuilt from the field.
+        let chosen = stepped.or(named).map(|index| listing[index].0.clone());
         match &self.listing {
             Err(error) => view.paragraph(inner.shrink(6.0), &format!("{error:#}"), 12.0),
-            Ok(listing) => view.list(
+            Ok(listing) => view.list_showing(
+                stepped,
                 inner,
                 &self.folder.to_string_lossy(),
                 (listing.len(), 24.0),
@@ -162,9 +171,6 @@ impl Dialog {
                         (true, true, false) => confirmed = name == self.name,
                         _ => {}
                     }
-                    // A name that is not valid text cannot be rebuilt from the field.
-                    chosen =
-                        chosen.take().or((file::name(path) == self.name).then(|| path.clone()));
                 },
             ),
         }

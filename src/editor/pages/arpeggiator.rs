@@ -12,9 +12,11 @@ use crate::editor::view::View;
 use crate::engine::counted;
 use crate::parameter::card::card;
 use crate::patch::{Arp, ArpMode, Modulator};
+use crate::sound::Section;
 
 pub fn show(view: &mut View, rect: Rect) {
     view.panel(rect, "Arpeggiator", theme::AMP, Some(Arp::On.into()), |view, mut bar, mut body| {
+        view.section_menu(&mut bar, Section::Arpeggiator);
         length(view, &mut bar);
         view.segments(bar.cut_left(480.0), Arp::Mode.into());
         let mode = view.patch().choice::<ArpMode>(Arp::Mode);

@@ -1,14 +1,15 @@
 //! Everything after the sum of the voices: the rack's order, and the effects that are in use.
 
-use egui::{Align2, CursorIcon, EventFilter, Key, Modifiers, Rect, Response, Sense, vec2};
+use egui::{Align2, CursorIcon, Rect, Response, Sense, vec2};
 
+use super::modulator;
 use crate::editor::controls::{STRIP_HEIGHT, width_of};
 use crate::editor::displays::{dynamics, effects, frequency, reverbs, scope};
 use crate::editor::layout::{self, Cut, GAP};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::effect::{Display, EFFECTS, Panel, Reading};
-use crate::sound::Destination;
+use crate::sound::{Destination, DropTarget, Section};
 
 const RACK_WIDTH: f32 = 168.0;
 const ROW_HEIGHT: f32 = 36.0;
@@ -26,7 +27,7 @@ struct Entry {
 }
 
 /// `chosen` is the title of the effect that is shown even while it is off.
-pub fn show(view: &mut View, mut rect: Rect, chosen: &mut &'static str) {
+pub fn show(view: &mut View, mut rect: Rect, chosen: &mut &'static str, paints_steps: &mut bool) {
     let places = view.session.assets.rack_order.places();
     let mut order: Vec<usize> = (0..EFFECTS.len()).collect();
     order.sort_by_key(|&index| places[index]);
@@ -43,6 +44,10 @@ pub fn show(view: &mut View, mut rect: Rect, chosen: &mut &'static str) {
         rack(view, body, &entries, chosen)
     });
 
+    if let Some(selected) = view.session.selected {
+        modulator::show(view, rect.cut_bottom(190.0), selected, paints_steps);
+    }
+
     // The panels keep their places while a control is in hand, even if it switches its effect off.
     let key = view.id("shown effects");
     let kept: Vec<&str> = view.ui.data(|data| data.get_temp(key)).unwrap_or_default();
@@ -56,16 +61,21 @@ pub fn show(view: &mut View, mut rect: Rect, chosen: &mut &'static str) {
     let titles: Vec<&'static str> = shown.iter().map(|entry| entry.panel.title).collect();
     view.ui.data_mut(|data| data.insert_temp(key, titles));
     let rows = wrap(&shown, rect.width());
-    let mut heights = vec![1.0; rows.len().max(2)];
+    // Beside a modulator there is room for three rows, among them that of the chosen effect.
+    let is_chosen = |row: &&[&Entry]| row.iter().any(|entry| entry.panel.title == *chosen);
+    let fitting = ((rect.height() + GAP) / (BARE_HEIGHT - 4.0)) as usize;
+    let first = rows.iter().position(is_chosen).map_or(0, |row| (row + 1).saturating_sub(fitting));
+    let rows = &rows[first..rows.len().min(first + fitting)];
+    let mut heights =
+        vec![1.0; rows.len().max(if view.session.selected.is_some() { 1 } else { 2 })];
     // Where not all rows have room for a display, that of the chosen effect gets it.
     let room = rect.height() - GAP * (rows.len() as f32 - 1.0);
-    let is_chosen = |row: &&[&Entry]| row.iter().any(|entry| entry.panel.title == *chosen);
     if let Some(row) = rows.iter().position(is_chosen).filter(|_| room < 160.0 * rows.len() as f32)
     {
         heights[row] = (room / BARE_HEIGHT - (rows.len() - 1) as f32).max(1.0);
     }
     let places = layout::rows(rect, GAP, &heights);
-    for (&row, entries) in places.iter().zip(&rows) {
+    for (&row, entries) in places.iter().zip(rows) {
         let widths: Vec<f32> = entries.iter().map(|entry| width(entry)).collect();
         for (place, entry) in layout::columns(row, GAP, &widths).into_iter().zip(*entries) {
             effect(view, place, entry);
@@ -131,6 +141,7 @@ fn rack(view: &mut View, rect: Rect, entries: &[Entry], chosen: &mut &'static st
             response.request_focus();
             *chosen = title;
         }
+        take_impulses(view, row, &entry.panel);
         let is_lit = title == *chosen || response.hovered();
         view.fill(row, if is_lit { theme::RAISED } else { theme::CARD });
         view.show_focus(&response);
@@ -151,6 +162,7 @@ fn rack(view: &mut View, rect: Rect, entries: &[Entry], chosen: &mut &'static st
             let goal = goal(view, response, rect.top(), place).min(movable - 1);
             if goal != place {
                 view.session.edit_assets(|assets| assets.rack_order.shift(place, goal));
+                view.session.announcement = format!("{title} is number {} of {movable}", goal + 1);
             }
         }
     }
@@ -164,18 +176,20 @@ fn goal(view: &mut View, response: Response, top: f32, place: usize) -> usize {
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         return ((pointer.y - top) / ROW_HEIGHT) as usize;
     }
-    if !response.has_focus() {
-        return place;
+    place.saturating_add_signed(-view.arrows(&response)[1] as isize)
+}
+
+fn take_impulses(view: &mut View, rect: Rect, panel: &Panel) {
+    if matches!(panel.display, Display::Room | Display::Decay) {
+        view.take_drops(rect, DropTarget::Slot(Destination::Reverb));
     }
-    let filter = EventFilter { vertical_arrows: true, ..Default::default() };
-    view.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
-    let [up, down] = [Key::ArrowUp, Key::ArrowDown]
-        .map(|key| view.ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)));
-    (place + down).saturating_sub(up)
 }
 
 fn effect(view: &mut View, rect: Rect, Entry { panel, reading, .. }: &Entry) {
     view.panel(rect, panel.title, colour(panel), panel.power, |view, mut bar, mut body| {
+        take_impulses(view, rect, panel);
+        let section = panel.cards.iter().find_map(|card| Section::of(*card.1.first()?));
+        section.into_iter().for_each(|section| view.section_menu(&mut bar, section));
         if let Some(mode) = panel.mode {
             let labels = mode.spec().alternatives().iter().map(|option| option.label.len() + 3);
             match 7.0 * labels.sum::<usize>() as f32 {

@@ -5,6 +5,7 @@ mod circuit;
 mod colour;
 mod effects;
 mod modulation;
+mod modulator;
 mod presets;
 mod slots;
 mod source;
@@ -18,6 +19,7 @@ pub use presets::Browser;
 use super::camera::Camera;
 use super::session::Session;
 use super::view::View;
+use crate::patch::Modulator;
 use crate::sound::library::Library;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +62,20 @@ pub struct Chosen {
     pub more: bool,
     pub effect: Option<&'static str>,
     pub modulation: modulation::Chosen,
+    /// The modulator that the pages have last turned to.
+    selected: Option<Modulator>,
+}
+
+impl Chosen {
+    /// Turns to a modulator that has just been selected.
+    fn follow(&mut self, selected: Option<Modulator>) {
+        match selected.filter(|_| self.selected != selected) {
+            Some(Modulator::Lfo(copy)) => self.modulation.lfo = copy.into(),
+            Some(Modulator::Envelope(copy)) => self.modulation.envelope = copy.into(),
+            _ => {}
+        }
+        self.selected = selected;
+    }
 }
 
 pub struct Pages {
@@ -82,7 +98,7 @@ impl Pages {
     /// Collects what other threads have finished.
     pub fn update(&mut self, session: &mut Session) {
         self.camera.update(session);
-        self.presets.update();
+        self.presets.update(session);
     }
 
     pub fn show(&mut self, view: &mut View, rect: Rect, page: Page) {
@@ -93,12 +109,18 @@ impl Pages {
         if page != Page::Synth {
             self.chosen.envelope = 0;
         }
+        self.chosen.follow(view.session.selected);
         match page {
             Page::Synth => synth::show(view, rect, &mut self.chosen),
             Page::Modulation => {
                 modulation::show(view, rect, &mut self.chosen.modulation, &mut self.camera)
             }
-            Page::Effects => effects::show(view, rect, self.chosen.effect.get_or_insert("Reverb")),
+            Page::Effects => effects::show(
+                view,
+                rect,
+                self.chosen.effect.get_or_insert("Reverb"),
+                &mut self.chosen.modulation.paints_steps,
+            ),
             Page::Arp => arpeggiator::show(view, rect),
             Page::Circuit => self.circuit.show(view, rect, &mut self.chosen.source),
             Page::Presets => self.presets.show(view, rect),

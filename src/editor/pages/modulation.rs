@@ -1,24 +1,22 @@
 //! The LFOs, the envelopes, the routes, colour and MIDI settings.
 
-use egui::{Align2, Popup, Rect, Sense};
+use egui::{Align2, Rect, Sense};
 
-use super::{colour, slots};
+use super::{colour, modulator, slots};
 use crate::editor::camera::Camera;
 use crate::editor::controls::STRIP_HEIGHT;
-use crate::editor::displays::{envelope, lfo};
 use crate::editor::icons::Icon;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::view::View;
-use crate::formats::points::{self, SHAPES};
-use crate::parameter::card::when;
-use crate::patch::{Division, Env, Lfo, LfoMode, LfoPlay, Master, Modulator};
+use crate::patch::{Env, Lfo, Master, Modulator};
+use crate::sound::{Destination, DropTarget, Section};
 
 /// What the page remembers.
 pub struct Chosen {
     pub lfo: usize,
     pub envelope: usize,
-    paints_steps: bool,
+    pub paints_steps: bool,
 }
 
 impl Default for Chosen {
@@ -30,16 +28,15 @@ impl Default for Chosen {
 pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen, camera: &mut Camera) {
     let [top, mut bottom] = rect.rows([1.0, 1.08]);
     let [left, right] = top.columns([1.25, 1.0]);
-    view.panel(left, "LFO", theme::MODULATION, None, |view, bar, body| {
-        lfo(view, bar, body, chosen)
+    view.panel(left, "LFO", theme::MODULATION, None, |view, mut bar, body| {
+        view.section_menu(&mut bar, Section::Lfo(chosen.lfo));
+        tabs(view, &mut bar, ("LFO", Modulator::Lfo, Lfo::COPIES), &mut chosen.lfo);
+        modulator::lfo(view, bar, body, chosen.lfo, &mut chosen.paints_steps)
     });
-    view.panel(right, "Envelope", theme::MODULATION, None, |view, mut bar, mut body| {
+    view.panel(right, "Envelope", theme::MODULATION, None, |view, mut bar, body| {
+        view.section_menu(&mut bar, Section::Envelope(chosen.envelope));
         tabs(view, &mut bar, ("envelope", Modulator::Envelope, Env::COPIES), &mut chosen.envelope);
-        let stages = [Env::Delay, Env::Attack, Env::Hold, Env::Decay, Env::Sustain, Env::Release];
-        let cards = [&stages[..], &Env::CURVES]
-            .map(|it| ("", it.iter().map(|it| it.of(chosen.envelope)).collect()));
-        view.strip(body.cut_bottom(STRIP_HEIGHT), &cards);
-        envelope::show(view, body, chosen.envelope, true);
+        modulator::envelope(view, body, chosen.envelope);
     });
     let mut side = bottom.cut_right(372.0);
     view.panel(
@@ -49,6 +46,7 @@ pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen, camera: &mut Camer
         None,
         |view, _, body| midi(view, body),
     );
+    view.take_drops(side, DropTarget::Slot(Destination::Colour));
     view.panel(side, "Colour", theme::MODULATION, None, |view, bar, body| {
         colour::show(view, bar, body, camera)
     });
@@ -90,55 +88,6 @@ fn tabs(
     {
         view.session.added.insert(kind(next));
         *chosen = next.into();
-    }
-}
-
-fn lfo(view: &mut View, mut bar: Rect, mut body: Rect, chosen: &mut Chosen) {
-    tabs(view, &mut bar, ("LFO", Modulator::Lfo, Lfo::COPIES), &mut chosen.lfo);
-    let (copy, patch) = (chosen.lfo, view.patch());
-    let mode: LfoMode = patch.choice(Lfo::Mode.of(copy));
-    let loops = patch.choice::<LfoPlay>(Lfo::Play.of(copy)) == LfoPlay::Loop;
-    let is_shared = loops && patch.is_on(Lfo::Shared.of(copy));
-    let is_free = patch.choice::<Division>(Lfo::Sync.of(copy)) == Division::Free;
-    let controls = when([
-        (true, Lfo::Play),
-        (loops, Lfo::Shared),
-        (true, Lfo::Sync),
-        (mode == LfoMode::Shape, Lfo::Shape),
-        (is_free, Lfo::Rate),
-        (!is_shared, Lfo::KeyTracking),
-        (mode != LfoMode::Chaos, Lfo::Phase),
-        (true, Lfo::Delay),
-        (true, Lfo::Fade),
-        (true, Lfo::Smooth),
-        (mode == LfoMode::Drawn, Lfo::Grid),
-    ]);
-    view.row(body.cut_bottom(STRIP_HEIGHT), controls.into_iter().map(|it| it.of(copy)));
-    view.segments(bar.cut_right(216.0), Lfo::Mode.of(copy));
-    if mode == LfoMode::Drawn {
-        starting_shapes(view, bar.cut_right(62.0), copy);
-        let help = "Paints a step in each column of the grid, instead of moving points.";
-        chosen.paints_steps ^= view.tab(bar.cut_right(48.0), "Steps", help, chosen.paints_steps);
-    }
-    lfo::show(view, body, copy, chosen.paints_steps);
-}
-
-fn starting_shapes(view: &mut View, rect: Rect, copy: usize) {
-    let response = view.sense(
-        rect,
-        "Shapes…",
-        "Replaces the drawing with a shape to start from.",
-        Sense::click(),
-    );
-    view.face(&response, "Shapes…", false);
-    let label = |id: &str| id[..1].to_uppercase() + &id[1..].replace('-', " ");
-    let menu = Popup::menu(&response).show(|ui| {
-        SHAPES
-            .into_iter()
-            .fold(None, |chosen, (id, _)| ui.button(label(id)).clicked().then_some(id).or(chosen))
-    });
-    if let Some(Ok(points)) = menu.and_then(|menu| menu.inner).map(points::parse) {
-        view.session.edit_assets(|assets| assets.lfos[copy] = Some(points.into()));
     }
 }
 

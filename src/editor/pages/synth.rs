@@ -2,28 +2,40 @@
 
 use egui::{Align2, Rect, Sense};
 
-use super::{Chosen, source};
+use super::{Chosen, modulator, source};
 use crate::editor::controls::STRIP_HEIGHT;
 use crate::editor::displays::{envelope, frequency, scope};
 use crate::editor::layout::{Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::parameter::card::when;
-use crate::patch::{Env, Filter, FilterModel, Id, Master, Mixer, Src, Sub, VoiceMode};
+use crate::patch::{Env, Filter, FilterModel, Id, Master, Mixer, Modulator, Src, Sub, VoiceMode};
+use crate::sound::Section;
 
 pub fn show(view: &mut View, rect: Rect, chosen: &mut Chosen) {
     let [mut top, bottom] = rect.rows([1.62, 1.0]);
-    view.panel(top.cut_right(204.0), "Mixer", theme::MIXER, None, |view, _, body| {
+    view.panel(top.cut_right(204.0), "Mixer", theme::MIXER, None, |view, mut bar, body| {
+        view.section_menu(&mut bar, Section::Mixer);
         mixer(view, body)
     });
     source::show(view, top, &mut chosen.source, &mut chosen.zone, &mut chosen.more);
-    let [left, middle, right] = bottom.columns([1.3, 1.0, 1.15]);
+    let selected = view.session.selected;
+    let [left, middle, right] =
+        bottom.columns(if selected.is_some() { [1.0, 0.69, 1.3] } else { [1.3, 1.0, 1.15] });
+    if let Some(Modulator::Envelope(1)) = selected {
+        chosen.envelope = 0;
+    }
     let (copy, title) = (chosen.filter, ["Filter", "Filter 2"][chosen.filter]);
     view.panel(left, title, theme::FILTER, Some(Filter::On.of(copy)), |view, bar, body| {
         filter(view, bar, body, &mut chosen.filter)
     });
     envelope(view, middle, &mut chosen.envelope);
-    view.panel(right, "Output", theme::OUTPUT, None, output);
+    match selected {
+        Some(selected) => {
+            modulator::show(view, right, selected, &mut chosen.modulation.paints_steps)
+        }
+        None => view.panel(right, "Output", theme::OUTPUT, None, output),
+    }
 }
 
 fn mixer(view: &mut View, mut body: Rect) {
@@ -57,7 +69,7 @@ fn vector_pad(view: &mut View, rect: Rect) {
         Sense::CLICK | Sense::DRAG,
     );
     if response.double_clicked() {
-        axes.into_iter().for_each(|id| view.session.set(id, 0.0));
+        axes.into_iter().for_each(|id| view.session.reset(id));
     } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         view.session.drag(axes[0], (pointer.x - inner.left()) / inner.width());
         view.session.drag(axes[1], (inner.bottom() - pointer.y) / inner.height());
@@ -79,6 +91,7 @@ fn filter(view: &mut View, mut bar: Rect, mut body: Rect, shown: &mut usize) {
     let (model, has_b) = (patch.filter_model(copy), patch.is_on(Src::On.of(1)));
     let is_classic = patch.choice::<FilterModel>(Filter::Model.of(copy)) == FilterModel::Classic;
     let has_routing = copy == 1 || patch.is_on(Filter::On.of(1)) || patch.is_on(Mixer::Routing);
+    view.section_menu(&mut bar, Section::Filter(copy));
     for (tab, name) in ["Show filter 1", "Show filter 2"].into_iter().enumerate().rev() {
         let response = view.sense(bar.cut_right(24.0), name, name, Sense::click());
         view.face(&response, &(tab + 1).to_string(), tab == copy);
@@ -107,14 +120,15 @@ fn filter(view: &mut View, mut bar: Rect, mut body: Rect, shown: &mut usize) {
 /// The amplifier's envelope, or the filter's.
 fn envelope(view: &mut View, rect: Rect, shown: &mut usize) {
     let index = *shown;
-    let (title, colour) = [("Amplifier", theme::AMP), ("Filter envelope", theme::FILTER)][index];
+    let (title, colour) = [("Amplifier", theme::AMP), ("Filter env", theme::FILTER)][index];
     view.panel(rect, title, colour, None, |view, mut bar, mut body| {
+        view.section_menu(&mut bar, Section::Envelope(index));
         let tabs = [
             ("Amp", "Shows the amplifier's envelope."),
             ("Env 2", "Shows envelope 2, which the filter's Env 2 knob brings in."),
         ];
         for (tab, (label, help)) in tabs.into_iter().enumerate().rev() {
-            if view.tab(bar.cut_right(52.0), label, help, tab == index) {
+            if view.tab(bar.cut_right(48.0), label, help, tab == index) {
                 *shown = tab;
             }
             bar.max.x += 3.0;
@@ -127,6 +141,7 @@ fn envelope(view: &mut View, rect: Rect, shown: &mut usize) {
 }
 
 fn output(view: &mut View, mut bar: Rect, mut body: Rect) {
+    view.section_menu(&mut bar, Section::Output);
     view.segments(bar.cut_right(170.0), Master::VoiceMode.into());
     let polyphonic = view.patch().choice::<VoiceMode>(Master::VoiceMode) == VoiceMode::Poly;
     view.row(

@@ -5,12 +5,12 @@ use egui::{Align2, Rect, vec2};
 use crate::circuit::top_octave;
 use crate::dsp::math::hz_to_pitch;
 use crate::editor::controls::STRIP_HEIGHT;
-use crate::editor::keyboard::key_name;
 use crate::editor::layout::{self, Cut, point};
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::engine::{TuningMaster, key_pitch};
 use crate::parameter::card::when;
+use crate::parameter::key_name;
 use crate::patch::{Master, Tuning};
 use crate::sound::{self, Destination};
 

@@ -36,7 +36,7 @@ fn wheel(lines: f32) -> Event {
 }
 
 /// Calls `look` on each page, for each source, in each of the modes.
-fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
+pub fn tour(size: egui::Vec2, mut look: impl FnMut(&Bench)) {
     let mut instrument = sound("a_loop=forward b_loop=forward");
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "<region> sample=*sine").unwrap();

@@ -1,11 +1,17 @@
 //! The editor in `egui_kittest`, on a real instance.
 
+mod access;
 mod controls;
+mod displays;
+mod drops;
 mod files;
+mod keeping;
 mod modulation;
 mod painter;
 mod pictures;
 mod rack;
+mod routes;
+mod sections;
 mod voice;
 
 use std::sync::Arc;
@@ -100,7 +106,7 @@ impl Bench {
     /// Runs frames until all workers are done.
     fn settle(&mut self) {
         self.ui.run_steps(2);
-        while self.ui.state().session.jobs.is_busy()
+        while self.ui.state().session.is_busy()
             || self.ui.state().pages.presets.is_busy()
             || self.ui.state().session.files.is_busy()
         {
@@ -207,6 +213,40 @@ impl Bench {
         self.ui.event(Event::Text(text.into()));
         self.ui.key_press(egui::Key::Enter);
         self.settle();
+    }
+
+    fn press(&mut self, keys: &[egui::Key]) {
+        for &key in keys {
+            self.ui.key_press(key);
+            self.settle();
+        }
+    }
+
+    fn name(&self) -> String {
+        self.store.assets().info.name.clone()
+    }
+
+    /// Every text that is painted, with its place and its colour.
+    fn texts(&self) -> Vec<(String, Rect, egui::Color32)> {
+        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+            egui::Shape::Text(it) if !it.galley.text().trim().is_empty() => {
+                let own = it.galley.job.sections.first().map(|section| section.format.color);
+                let colour =
+                    it.override_text_color.or(own.filter(|&own| own != egui::Color32::PLACEHOLDER));
+                let shown = it.galley.rows.iter().map(|row| row.text()).collect();
+                Some((
+                    shown,
+                    it.visual_bounding_rect().intersect(clipped.clip_rect),
+                    colour.unwrap_or(it.fallback_color),
+                ))
+            }
+            _ => None,
+        };
+        self.ui.output().shapes.iter().filter_map(text).collect()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.texts().iter().any(|shown| shown.0 == text)
     }
 
     fn message(&self) -> &str {

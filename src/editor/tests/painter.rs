@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use egui::epaint::{ImageData, Primitive, Vertex};
-use egui::{Color32, Context, FullOutput, Pos2, TexturesDelta};
+use egui::epaint::{ClippedShape, ImageData, Primitive, Vertex};
+use egui::{Color32, Context, Pos2, TexturesDelta};
 use image::{Rgb, RgbImage};
 
 thread_local! {
@@ -29,13 +29,13 @@ impl egui_kittest::TestRenderer for Painter {
     }
 }
 
-pub fn paint(context: &Context, output: &FullOutput) -> RgbImage {
+pub fn paint(context: &Context, shapes: Vec<ClippedShape>) -> RgbImage {
     let scale = context.pixels_per_point();
     let size = context.content_rect().size() * context.pixels_per_point();
     // This painter does not filter the atlas, which makes small discs from it square.
     context.tessellation_options_mut(|options| options.prerasterized_discs = false);
     let mut image = RgbImage::new(size.x as u32, size.y as u32);
-    for clipped in context.tessellate(output.shapes.clone(), scale) {
+    for clipped in context.tessellate(shapes, scale) {
         let Primitive::Mesh(mesh) = clipped.primitive else { continue };
         let clip =
             (clipped.clip_rect * scale).intersect(egui::Rect::from_min_size(Pos2::ZERO, size));

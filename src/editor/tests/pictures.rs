@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::Vec2;
 
 use super::{Bench, Shell, painter};
+use crate::editor::drops::Drag;
 use crate::editor::layout::{DEFAULT_SIZE, MIN_SIZE};
 use crate::editor::pages::Page;
 use crate::formats::frames::Frames;
@@ -13,7 +14,7 @@ use crate::sound::Sound;
 use crate::sound::library::Library;
 
 /// A name, the page, the factory preset, and settings on top of it.
-const SCENES: [(&str, Page, &str, &str); 21] = [
+pub const SCENES: [(&str, Page, &str, &str); 26] = [
     ("instrument", Page::Synth, "Lesson: Clean DAC", ""),
     (
         "synth",
@@ -51,6 +52,12 @@ const SCENES: [(&str, Page, &str, &str); 21] = [
     ),
     ("circuit", Page::Circuit, "Lesson: Dividers", "a_dividers=4 tuning=top-octave clock=500000"),
     ("presets", Page::Presets, "Tine Piano", ""),
+    (
+        "open-lfo",
+        Page::Synth,
+        "Two Saws Drifting",
+        "filter_cutoff=700 lfo1_mode=drawn lfo1_points=bounce lfo1_sync=1/4 mod9_source=lfo1 mod9_target=filter_cutoff mod9_amount=30 mod10_source=lfo1 mod10_target=a_pm_self mod10_amount=40",
+    ),
     // The rest are the most crowded cases, and are not in the manual.
     (
         "crowded",
@@ -70,9 +77,23 @@ const SCENES: [(&str, Page, &str, &str); 21] = [
         "hp_on=on peak_on=on distortion_on=on distortion_mode=rate distortion_drive=80 phaser_on=on flanger_on=on flanger_mode=chorus compressor_on=on delay_on=on delay_sync=off reverb_on=on limiter_on=on",
     ),
     ("crowded-empty-rack", Page::Effects, "Lesson: Clean DAC", ""),
+    (
+        "crowded-open-lfo",
+        Page::Synth,
+        "Folded Growl",
+        "b_on=on filter_on=on filter_type=ladder filter2_on=on lfo1_mode=drawn lfo1_sync=off",
+    ),
+    ("crowded-open-macro", Page::Synth, "Divider Bass", ""),
+    (
+        "crowded-open-envelope",
+        Page::Effects,
+        "Gated Stack",
+        "hp_on=on distortion_on=on phaser_on=on flanger_on=on compressor_on=on delay_on=on reverb_on=on",
+    ),
+    ("crowded-drop", Page::Synth, "Worn Tape Voice", ""),
     ("crowded-init", Page::Synth, "Lesson: Clean DAC", ""),
 ];
-const IN_MANUAL: usize = 12;
+const IN_MANUAL: usize = 13;
 
 /// Three layers of one plucked tone, and two key switches.
 fn load_instrument(sound: &mut Sound) {
@@ -92,7 +113,7 @@ fn load_instrument(sound: &mut Sound) {
     sound.assets.info.name = "Plucked Strings".into();
 }
 
-fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
+pub fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
     let (name, page, preset, settings) = SCENES[index];
     let mut sound = Library::factory()
         .find(|entry| entry.name == preset)
@@ -112,6 +133,15 @@ fn scene(index: usize, size: Vec2, zoom: f32) -> Bench {
     sound.assets.take_camera_colour([214, 112, 58]);
     std::sync::Arc::get_mut(sound.assets.colours.as_mut().unwrap()).unwrap().name = "Rust".into();
     let mut bench = Bench::with(sound, size, zoom, Shell::Plugin);
+    let editor = bench.ui.state_mut();
+    editor.session.selected = match name.rsplit_once("open-").map(|it| it.1) {
+        Some("lfo") => Some(Modulator::Lfo(0)),
+        Some("macro") => Some(Modulator::Macro(0)),
+        Some(_) => Some(Modulator::Envelope(2)),
+        None => None,
+    };
+    let (paths, pointer) = (vec!["Choir.wav".into()], egui::pos2(800.0, 150.0));
+    editor.drag = (name == "crowded-drop").then_some(Drag { paths, pointer, is_dropped: false });
     bench.go_to(page);
     for key in [43, 55, 62] {
         bench.strike(key);
@@ -131,7 +161,7 @@ fn write_screenshots() {
             [("default", DEFAULT_SIZE, 1.0), ("smallest", MIN_SIZE, 1.0), ("2x", DEFAULT_SIZE, 2.0)]
         {
             let bench = scene(index, size, zoom);
-            let picture = painter::paint(&bench.ui.ctx, bench.ui.output());
+            let picture = painter::paint(&bench.ui.ctx, bench.ui.output().shapes.clone());
             assert_eq!(picture.width() as f32, size.x * zoom);
             picture.save(root.join(format!("target/screenshots/{name}-{kind}.png"))).unwrap();
             if index < IN_MANUAL && kind == "default" {

@@ -106,9 +106,10 @@ pub fn keeps(context: &egui::Context, key: Option<Key>) -> bool {
     context.text_edit_focused()
         || match key {
             Some(Y | Z) => context.input(|input| input.modifiers.command),
-            Some(ArrowUp | ArrowDown | ArrowLeft | ArrowRight | Tab | Enter | Escape) => {
-                context.egui_wants_keyboard_input()
-            }
+            Some(
+                ArrowUp | ArrowDown | ArrowLeft | ArrowRight | Tab | Enter | Escape | Home | End
+                | Insert | Delete | F10,
+            ) => context.egui_wants_keyboard_input(),
             _ => false,
         }
 }

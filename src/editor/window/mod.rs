@@ -1,8 +1,11 @@
 //! The editor's window, as a host's main thread handles it.
 
 pub(super) mod input;
+mod screen_reader;
 mod sizing;
 mod surface;
+#[cfg(target_os = "linux")]
+mod x11;
 
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
@@ -17,6 +20,7 @@ use baseview::gl::GlConfig;
 use raw_window_handle::{RawWindowHandle, WindowHandle};
 
 pub use sizing::Size;
+pub use surface::HostMenu;
 
 use super::layout::{MIN_SIZE, ZOOMS};
 use super::shared::{SharedEditor, Wake};
@@ -56,7 +60,13 @@ impl Window {
     /// A window that is not open yet. Without a host to `wake`, it is the standalone's.
     pub fn new(editor: Arc<SharedEditor>, wake: Option<Wake>) -> Self {
         let sizing = Sizing::new(editor.store.clone());
-        let link = Arc::new(Link { editor, sizing, wake, closing: Signal::default() });
+        let link = Arc::new(Link {
+            editor,
+            sizing,
+            wake,
+            host_menu: Default::default(),
+            closing: Signal::default(),
+        });
         Self { link, native: RefCell::default(), given: Cell::default() }
     }
 
@@ -116,6 +126,16 @@ impl Window {
     pub fn take_wanted_size(&self) -> Option<Size> {
         let wanted = lock(&self.link.sizing.wanted).take();
         wanted.filter(|&wanted| self.is_open() && wanted != self.size())
+    }
+
+    /// Says that the host can show menus for parameters.
+    pub fn offer_host_menu(&self) {
+        self.link.editor.store.has_host_menu.raise();
+    }
+
+    /// The menu that the host should be asked for.
+    pub fn take_host_menu(&self) -> Option<HostMenu> {
+        lock(&self.link.host_menu).take().filter(|_| self.is_open())
     }
 
     fn create(&self, settings: WindowSettings) -> Result<baseview::Window> {

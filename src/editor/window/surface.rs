@@ -2,24 +2,35 @@
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use baseview::gl::GlContext;
 use baseview::{
-    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowEvent,
-    WindowHandler, WindowSize,
+    DropData, DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext,
+    WindowEvent, WindowHandler, WindowSize,
 };
 use egui::{CursorIcon, FullOutput, OutputCommand, Pos2, RawInput, Rect, Vec2, ViewportId, vec2};
 use egui_glow::{Painter, glow};
 
+use raw_window_handle::HasWindowHandle;
+
 use super::input::{self, Input};
+use super::screen_reader::ScreenReader;
 use super::sizing::{self, Size, Sizing};
+#[cfg(target_os = "linux")]
+use super::x11::X11;
+use crate::editor::drops::Drag;
 use crate::editor::shared::{SharedEditor, Wake};
+use crate::engine::TuningMaster;
 use crate::instance::{Signal, lock};
+use crate::patch::Id;
 
 /// How often the window looks whether it has something new to show.
 const TICK: Duration = Duration::from_millis(16);
+
+/// A parameter, and a place in the window in the host's units.
+pub type HostMenu = (Id, [i32; 2]);
 
 /// What a window's owner shares with its surface.
 pub struct Link {
@@ -27,11 +38,17 @@ pub struct Link {
     pub sizing: Sizing,
     /// The standalone has no host.
     pub wake: Option<Wake>,
+    pub host_menu: Mutex<Option<HostMenu>>,
     pub closing: Signal,
 }
 
 pub struct Surface {
     link: Arc<Link>,
+    reader: ScreenReader,
+    #[cfg(target_os = "linux")]
+    x11: Option<X11>,
+    /// It ticks for as long as this is held.
+    _timer: TimerHandle,
     window: WindowContext,
     gl: GlContext,
     painter: RefCell<Painter>,
@@ -41,6 +58,8 @@ pub struct Surface {
     zoom: Cell<f32>,
     cursor: Cell<CursorIcon>,
     next_frame: Cell<Option<Instant>>,
+    /// The name of the tuning master's scale, which changes without a word.
+    master: Cell<Option<String>>,
 }
 
 /// Runs OpenGL calls on the window's context.
@@ -55,7 +74,7 @@ fn with_gl<T>(gl: &GlContext, calls: impl FnOnce() -> T) -> Result<T, HandlerErr
 
 impl Surface {
     pub fn new(link: Arc<Link>, window: WindowContext) -> Result<Self, HandlerError> {
-        window.create_timer(TICK)?;
+        let timer = window.create_timer(TICK)?;
         let gl = window.gl_context().ok_or(HandlerError::from_boxed("no OpenGL".into()))?;
         let painter = with_gl(&gl, || {
             // SAFETY: the context is current, and outlives the painter's use of its functions.
@@ -67,8 +86,14 @@ impl Surface {
         let (context, (points, zoom)) = (egui::Context::default(), link.sizing.remembered());
         context.options_mut(|options| options.zoom_factor = zoom);
         link.editor.open(&context);
+        let handle = window.window_handle().ok().map(|handle| handle.as_raw());
         let surface = Self {
             link,
+            reader: ScreenReader::new(handle),
+            #[cfg(target_os = "linux")]
+            x11: handle.and_then(X11::new),
+            master: Cell::default(),
+            _timer: timer,
             window,
             gl,
             painter: painter.into(),
@@ -118,6 +143,7 @@ impl Surface {
             events: std::mem::take(&mut self.input.borrow_mut().events),
             ..RawInput::default()
         };
+        input.events.extend(self.reader.prepare(&self.context));
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point =
             Some(self.scale());
         input
@@ -152,6 +178,13 @@ impl Surface {
             self.ask_for(points);
         }
         let platform = output.platform_output;
+        if let Some(tree) = platform.accesskit_update {
+            let bounds = cfg_select! {
+                target_os = "linux" => self.x11.as_ref().and_then(X11::bounds),
+                _ => None,
+            };
+            self.reader.update(tree, self.window.has_focus(), bounds);
+        }
         for command in platform.commands {
             if let OutputCommand::CopyText(text) = command {
                 self.input.borrow_mut().copy(text);
@@ -165,8 +198,14 @@ impl Surface {
         if delay.is_some_and(|delay| delay.is_zero()) {
             self.window.request_redraw();
         }
+        let menu = editor
+            .take_host_menu()
+            .map(|(id, place)| (id, [place.x, place.y].map(|it| (it * self.factor()) as i32)));
+        if menu.is_some() {
+            *lock(&self.link.host_menu) = menu;
+        }
         // Last, as the host may answer at once by resizing this very window.
-        if editor.has_news() || lock(&self.link.sizing.wanted).is_some() {
+        if editor.has_news() || menu.is_some() || lock(&self.link.sizing.wanted).is_some() {
             self.link.wake.iter().for_each(|wake| wake());
         }
         Ok(())
@@ -182,10 +221,24 @@ impl Surface {
         self.window.request_redraw();
         let mut input = self.input.borrow_mut();
         match event {
+            Event::Mouse(MouseEvent::DragLeft) => self.link.editor.drag(None),
+            Event::Mouse(
+                MouseEvent::DragEntered { position, data: DropData::Files(ref paths), .. }
+                | MouseEvent::DragMoved { position, data: DropData::Files(ref paths), .. }
+                | MouseEvent::DragDropped { position, data: DropData::Files(ref paths), .. },
+            ) => {
+                let pointer = Pos2::new(position.x as f32, position.y as f32)
+                    / (self.scale() * self.zoom.get());
+                let is_dropped = matches!(event, Event::Mouse(MouseEvent::DragDropped { .. }));
+                self.link.editor.drag(Some(Drag { paths: paths.clone(), pointer, is_dropped }));
+                return EventStatus::AcceptDrop(DropEffect::Copy);
+            }
             Event::Mouse(event) => input.mouse(event, self.scale() * self.zoom.get()),
             Event::Keyboard(event) => {
-                let kept = input::keeps(&self.context, input.key(event));
+                let kept = input::keeps(&self.context, input.key(event.clone()));
                 if !kept && self.link.wake.is_some() {
+                    #[cfg(target_os = "linux")]
+                    self.x11.iter().for_each(|x11| _ = x11.pass_key(&event));
                     return EventStatus::Ignored;
                 }
             }
@@ -215,6 +268,8 @@ impl WindowHandler for Surface {
 
     fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
         self.link.sizing.remember(sizing::points(Size::from(size), self.factor()), self.zoom.get());
+        #[cfg(target_os = "linux")]
+        self.x11.iter().for_each(X11::look_again);
         self.window.request_redraw();
         Ok(())
     }
@@ -225,7 +280,13 @@ impl WindowHandler for Surface {
 
     fn on_timer(&self, _: &TimerHandle) {
         let is_due = self.next_frame.get().is_some_and(|due| due <= Instant::now());
-        if is_due || self.link.editor.store.repaint.is_raised() {
+        #[cfg(target_os = "linux")]
+        self.x11.iter().filter(|_| self.link.wake.is_some()).for_each(X11::relay);
+        let store = &self.link.editor.store;
+        let master =
+            store.mts_esp.as_ref().filter(|it| it.is_connected()).map(|it| it.scale_name());
+        let is_retuned = self.master.replace(master.clone()) != master;
+        if is_due || is_retuned || self.reader.has_news() || store.repaint.is_raised() {
             self.window.request_redraw();
         }
     }

@@ -11,6 +11,7 @@ mod unison;
 pub use parameters::{Dac, Jump, Osc, OscSwitches, Readout, warp_card, wave_card};
 pub use reader::Mip;
 pub use scanner::scan_window;
+pub use segments::Timing;
 
 use arrayvec::ArrayVec;
 
@@ -28,7 +29,7 @@ use locked::Locked;
 use morph::Morph;
 use parameters::{CYCLE_WRAP, MAX_UNISON, Source, Stack, controls, details};
 use scanner::{Reading, Scanner};
-use segments::{Pass, Timing, table};
+use segments::{Pass, table};
 use unison::Unison;
 
 #[derive(Clone, Default)]

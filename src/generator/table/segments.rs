@@ -53,6 +53,12 @@ impl Timing {
         [self.piece(0, 1.0).speed as f32, self.piece(1, 1.0).speed as f32]
     }
 
+    /// The wave's phase at `place` in the cycle, for displays.
+    pub fn phase_at(self, place: f64) -> f64 {
+        let is_late = place >= self.piece(0, 1.0).bounds[1];
+        self.piece(usize::from(is_late), 1.0).phase_at(place)
+    }
+
     pub fn pieces(self) -> usize {
         1 + usize::from(matches!(self, Self::Pulse(_)))
     }

@@ -160,7 +160,11 @@ unsafe extern "C" fn show(plugin: *const clap_plugin) -> bool {
     unsafe {
         let parent = with(plugin, |plugin| plugin.parent.get());
         // Some hosts show the editor first, and then give it a parent.
+        let has_menus = with(plugin, |plugin| plugin.host.has_menus());
         with_window(plugin, |window| {
+            if has_menus {
+                window.offer_host_menu();
+            }
             window.is_open() || parent.is_none_or(|parent| window.open(parent).is_ok())
         })
     }

@@ -3,6 +3,7 @@
 use std::ffi::CStr;
 use std::sync::OnceLock;
 
+use clap_sys::ext::context_menu::*;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
@@ -10,7 +11,8 @@ use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_host_voice_info};
 use clap_sys::host::clap_host;
 
-use crate::editor::Size;
+use crate::editor::{HostMenu, Size};
+use crate::plugin::parameters;
 
 type Call = Option<unsafe extern "C" fn(*const clap_host)>;
 
@@ -23,6 +25,7 @@ pub struct Host {
 #[derive(Clone, Copy, Default)]
 struct Extensions {
     gui: Option<clap_host_gui>,
+    menu: Option<clap_host_context_menu>,
     params: Option<clap_host_params>,
     state: Option<clap_host_state>,
     tail: Option<clap_host_tail>,
@@ -49,6 +52,9 @@ impl Host {
         self.extensions.get_or_init(|| unsafe {
             Extensions {
                 gui: self.find(CLAP_EXT_GUI),
+                menu: self
+                    .find(CLAP_EXT_CONTEXT_MENU)
+                    .or_else(|| self.find(CLAP_EXT_CONTEXT_MENU_COMPAT)),
                 params: self.find(CLAP_EXT_PARAMS),
                 state: self.find(CLAP_EXT_STATE),
                 tail: self.find(CLAP_EXT_TAIL),
@@ -96,6 +102,23 @@ impl Host {
         if let Some(rescan) = self.extensions().params.and_then(|params| params.rescan) {
             // SAFETY: it is this host's function.
             unsafe { rescan(self.raw, CLAP_PARAM_RESCAN_VALUES) };
+        }
+    }
+
+    pub fn has_menus(&self) -> bool {
+        let can_popup = self.extensions().menu.and_then(|menu| menu.can_popup);
+        // SAFETY: it is this host's function.
+        can_popup.is_some_and(|can_popup| unsafe { can_popup(self.raw) })
+    }
+
+    pub fn show_menu(&self, (id, [x, y]): HostMenu) {
+        let target = clap_context_menu_target {
+            kind: CLAP_CONTEXT_MENU_TARGET_KIND_PARAM,
+            id: parameters::number(id),
+        };
+        if let Some(popup) = self.extensions().menu.and_then(|menu| menu.popup) {
+            // SAFETY: it is this host's function, and the target outlives the call.
+            unsafe { popup(self.raw, &target, 0, x, y) };
         }
     }
 

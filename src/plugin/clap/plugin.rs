@@ -74,6 +74,10 @@ impl Plugin {
         {
             window.set_size(size);
         }
+        self.window()
+            .and_then(|window| window.take_host_menu())
+            .into_iter()
+            .for_each(|menu| self.host.show_menu(menu));
     }
 }
 

@@ -24,6 +24,10 @@ impl Handler {
         Self { store, host, context, values_changed }
     }
 
+    pub fn menus(&self) -> Option<ComPtr<IComponentHandler3>> {
+        lock(&self.host).clone()?.cast()
+    }
+
     /// Only for the UI thread. The host may call back from within, so no lock is held.
     pub fn tell_host(&self) {
         let Some(host) = lock(&self.host).clone() else { return };

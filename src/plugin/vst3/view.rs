@@ -9,6 +9,7 @@ use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
+use vst3::Steinberg::Vst::{IComponentHandler3Trait, IContextMenuTrait};
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
@@ -17,8 +18,8 @@ use super::plugin::{reply, verdict};
 #[cfg(target_os = "linux")]
 use super::run_loop::{Bell, Registration};
 use crate::editor::{Parent, SharedEditor, Size, Window};
-use crate::plugin::contain;
 use crate::plugin::text::c_str;
+use crate::plugin::{contain, parameters};
 
 const PLATFORM: FIDString = cfg_select! {
     target_os = "windows" => kPlatformTypeHWND,
@@ -122,6 +123,18 @@ impl View {
     fn tell_host(&self) {
         self.handler.tell_host();
         self.window.take_wanted_size().into_iter().for_each(|size| self.ask_for(size));
+        if let Some(((id, [x, y]), host)) =
+            self.window.take_host_menu().and_then(|it| Some((it, self.handler.menus()?)))
+        {
+            // SAFETY: we hold a reference to the host's handler, and the menu that it makes is ours to release.
+            unsafe {
+                let menu = host.createContextMenu(
+                    self.address.interface.load(Relaxed),
+                    &parameters::number(id),
+                );
+                ComPtr::from_raw(menu).map(|menu| menu.popup(x, y));
+            }
+        }
     }
 
     /// Takes turns on the UI thread while the window is open, on whichever run loop the host offers now.
@@ -160,6 +173,9 @@ impl IPlugViewTrait for View {
 
     unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
         let Some(parent) = NonNull::new(parent) else { return kInvalidArgument };
+        if self.handler.menus().is_some() {
+            self.window.offer_host_menu();
+        }
         // SAFETY: the host passes a C string, and a window of the kind that it names.
         let opened = contain(false, || unsafe {
             self.isPlatformTypeSupported(platform) == kResultTrue

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::ThreadId;
 
+use clack_extensions::context_menu::*;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_host::events::EventFlags;
@@ -31,6 +32,8 @@ impl SharedHandler<'_> for Requests {
 
 pub struct Project {
     pub is_dirty: Cell<bool>,
+    /// Where the plugin has asked for a parameter's menu.
+    pub menu: Cell<Option<[i32; 2]>>,
     main_thread: ThreadId,
 }
 
@@ -42,13 +45,34 @@ impl HostStateImpl for Project {
     }
 }
 
+impl HostContextMenuImpl for Project {
+    fn populate(&self, _: ContextMenuTarget, _: &mut ContextMenuBuilder) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn perform(&self, _: ContextMenuTarget, _: ClapId) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn can_popup(&self) -> bool {
+        true
+    }
+
+    fn popup(&self, target: ContextMenuTarget, _: i32, x: i32, y: i32) -> Result<(), HostError> {
+        let is_right = matches!(target, ContextMenuTarget::Param(_))
+            && std::thread::current().id() == self.main_thread;
+        self.menu.set(is_right.then_some([x, y]));
+        Ok(())
+    }
+}
+
 impl HostHandlers for Requests {
     type Shared<'a> = Self;
     type MainThread<'a> = Project;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
-        extensions.register::<HostState>();
+        extensions.register::<HostState>().register::<HostContextMenu>();
     }
 }
 
@@ -135,7 +159,11 @@ impl Host {
         let info = HostInfo::new("Tests", "Sequency", "", "1").unwrap();
         let mut instance = PluginInstance::<Requests>::new(
             |_| Requests::default(),
-            |_| Project { is_dirty: false.into(), main_thread: std::thread::current().id() },
+            |_| Project {
+                is_dirty: false.into(),
+                menu: None.into(),
+                main_thread: std::thread::current().id(),
+            },
             entry,
             c"org.sequency.sequency",
             &info,

@@ -54,6 +54,50 @@ fn a_drag_takes_effect_with_the_engine_stopped_and_is_one_gesture_for_the_host()
 }
 
 #[test]
+fn automation_repaints_the_window_with_no_mouse_near_and_at_rest_it_is_not_painted() {
+    on_a_desktop(|desktop| {
+        let mut host = Host::new();
+        let _view = open(desktop, &host);
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        let before = desktop.patch_at(POSITION_KNOB);
+        desktop.blot(POSITION_KNOB);
+        let blotted = desktop.patch_at(POSITION_KNOB);
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        assert!(blotted != before && desktop.patch_at(POSITION_KNOB) == blotted);
+        host.play(&[(0.0, set("a_position", 10))], 0.1, 512);
+        wait_until(|| ![&before, &blotted].contains(&&desktop.patch_at(POSITION_KNOB)));
+    });
+}
+
+#[test]
+fn the_space_bar_reaches_the_host_after_a_click_on_a_knob_and_an_arrow_key_does_not() {
+    const SPACE: u8 = 65;
+    on_a_desktop(|desktop| {
+        let host = Host::new();
+        let _view = open(desktop, &host);
+        press_at(POSITION_KNOB);
+        xdotool("mouseup 1 sleep 1 key Down space");
+        calls_until(&host, |call| matches!(call, Call::Edit(..)));
+        wait_until(|| desktop.next_key().inspect(|&key| assert_eq!(key, SPACE)).is_some());
+    });
+}
+
+#[test]
+fn a_right_click_offers_the_hosts_own_menu_at_the_knob() {
+    on_a_desktop(|desktop| {
+        let host = Host::new();
+        let _view = open(desktop, &host);
+        ask_for_host_menu(1);
+        let calls = calls_until(&host, |_| true);
+        let [Call::Menu(id, [x, y])] = calls[..] else { panic!("{calls:?}") };
+        assert!(
+            id == host.id("A Position")
+                && (x - POSITION_KNOB[0]).abs().max((y - POSITION_KNOB[1]).abs()) < 20
+        );
+    });
+}
+
+#[test]
 fn a_preset_loads_whole_and_takes_the_place_of_a_newer_state() {
     on_a_desktop(|desktop| {
         let mut host = Host::new();

@@ -1,11 +1,10 @@
 //! The present sound's name and description, and what can be done with it.
 
-use std::path::PathBuf;
+use egui::{Align2, Rect, Sense};
 
-use egui::{Align2, Rect};
-
-use super::{Browser, CATEGORIES};
+use super::{Browser, CATEGORIES, Prompt};
 use crate::editor::layout::{self, Cut};
+use crate::editor::origin::Home;
 use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::view::View;
@@ -25,31 +24,27 @@ const MACRO_NAMES: [&str; Macro::COPIES] = [
     "Macro 8 name",
 ];
 
-/// What the box below the buttons says instead of the description. Its answers lie apart from
-/// those buttons, so that a double-click gives none.
-#[derive(Clone)]
-pub enum Prompt {
-    /// Save has met a preset of this name.
-    Replace(String),
-    Delete(PathBuf),
-    Done(String),
-}
-
 impl Browser {
     pub(super) fn details(&mut self, view: &mut View, mut body: Rect) {
         if self.draft[1] != view.session.assets.info {
             self.draft = std::array::from_fn(|_| view.session.assets.info.clone());
-            self.prompt = None;
+            (self.typed_tags, self.prompt) = (self.draft[0].tags.join(", "), None);
         }
         let caption = |view: &View, body: &mut Rect, text: &str| {
-            view.note(body.cut_top(14.0), Align2::LEFT_BOTTOM, text)
+            view.note(body.cut_top(11.0), Align2::LEFT_BOTTOM, text)
         };
         let draft = &mut self.draft[0];
-        caption(view, &mut body, "Name and description");
-        if view.text_field(body.cut_top(26.0), "Name", &mut draft.name).changed() {
+        caption(view, &mut body, "Name, author, description and tags");
+        let [name, author] = body.cut_top(26.0).columns([1.7, 1.0]);
+        if view.text_field(name, "Name", &mut draft.name).changed() {
             self.prompt = None;
         }
+        view.text_field(author, "Author", &mut draft.author);
         view.text_field(body.cut_top(26.0), "Description", &mut draft.description);
+        if view.text_field(body.cut_top(26.0), "Tags, with commas", &mut self.typed_tags).changed()
+        {
+            draft.set_tags(&self.typed_tags);
+        }
         caption(view, &mut body, "Category");
         let grid = |rect: Rect, columns: usize| {
             layout::rows(rect, 4.0, &[1.0; 2])
@@ -92,22 +87,18 @@ impl Browser {
             Some(Prompt::Done(what)) => what.clone(),
             None => match view.session.assets.info.description.clone() {
                 none if none.is_empty() => {
-                    "Undo brings back the sound you had before loading.".into()
+                    "Undo and Recent bring back the sound you had before loading.".into()
                 }
                 description => description,
             },
         };
         if matches!(self.prompt, Some(Prompt::Replace(_) | Prompt::Delete(_))) {
             view.fill(inner.expand(8.0), view.colour.gamma_multiply(0.12));
-            view.paragraph(inner.cut_top(50.0), &text, 12.5);
+            view.paragraph(inner.cut_top(34.0), &text, 12.5);
             self.answers(view, inner.cut_top(28.0));
         } else {
             view.paragraph(inner, &text, 12.5);
         }
-    }
-
-    fn exists(&self, name: &str) -> bool {
-        self.library.path_of(name).is_ok_and(|path| path.exists())
     }
 
     fn file_actions(&mut self, view: &mut View, rect: Rect) {
@@ -116,14 +107,14 @@ impl Browser {
         let folder = file::shown(&self.library.presets_folder());
         let help = format!("Saves the sound, with all that it has loaded, in {folder}.");
         if view.tab(first, "Save", &help, true) {
-            if self.exists(&name) {
+            if self.library.has(&name) {
                 self.prompt = Some(Prompt::Replace(name.clone()));
             } else {
-                self.save(view.session, &name);
+                self.save_draft(view.session, &name);
             }
         }
         let own =
-            self.index_in(&self.entries, view.session).map(|index| &self.entries[index].place);
+            self.row_in(&self.presets(), view.session).map(|index| &self.entries[index].place);
         let Some(Place::User(path)) = own.cloned() else {
             for (place, label) in [(second, "Rename"), (third, "Delete")] {
                 view.fill(place, theme::CARD);
@@ -147,18 +138,17 @@ impl Browser {
         match self.prompt.clone() {
             Some(Prompt::Replace(name)) => {
                 if view.button(first, "Replace", "Replaces it. The old one goes to the trash.") {
-                    self.save(view.session, &name);
+                    self.save_draft(view.session, &name);
                 }
                 // A number needs no typing, which some hosts swallow.
-                let mut numbered = (2..).map(|number| format!("{name} {number}"));
+
                 if view.tab(
                     second,
                     "Keep both",
                     "Saves this one with a number after its name.",
                     true,
-                ) && let Some(name) = numbered.find(|name| !self.exists(name))
-                {
-                    self.save(view.session, &name);
+                ) {
+                    self.save_draft(view.session, &self.library.free_name(&name));
                 }
             }
             Some(Prompt::Delete(path)) => {
@@ -170,7 +160,7 @@ impl Browser {
                 if confirmed && view.session.report(self.library.delete(&path)) {
                     let trash = file::shown(&self.library.trash_folder());
                     self.prompt = Some(Prompt::Done(format!("Moved to {trash}.")));
-                    self.rescan();
+                    self.is_stale = true;
                 }
             }
             _ => {}
@@ -180,42 +170,29 @@ impl Browser {
         }
     }
 
-    fn save(&mut self, session: &mut Session, name: &str) {
-        let mut sound = session.sound();
-        sound.assets.info = Info { name: name.into(), ..self.draft[0].clone() };
-        self.prompt = None;
-        if session.report(self.library.save(&sound, name)) {
-            self.current = self.library.path_of(name).ok().map(Place::User);
-            self.finish(session, sound.assets.info, format!("Saved {name}."));
-        }
-    }
-
-    /// Gives the sound the `info` that its file now has, and says what was done.
-    fn finish(&mut self, session: &mut Session, info: Info, done: String) {
-        self.draft = [info.clone(), info.clone()];
-        session.edit_assets(|assets| assets.info = info);
-        self.prompt = Some(Prompt::Done(done));
-        self.rescan();
+    fn save_draft(&mut self, session: &mut Session, name: &str) {
+        self.save(session, Info { name: name.into(), ..self.draft[0].clone() });
     }
 }
 
 fn start_afresh(view: &mut View, rect: Rect) {
-    let [init, random, mutate] = rect.columns([1.0; 3]);
+    let [init, random, mutate, locks] = rect.columns([0.7, 1.35, 1.0, 0.9]);
     let seed = std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64 % 10_000);
-    let mut sound = None;
     if view.button(init, "Init", "A clean saw with everything else off.") {
-        sound = Some(Sound::default());
+        view.session.replace(Sound::default(), Home::Preset);
     }
     if view.button(random, "Randomise", "A new pluck, lead or pad by chance.") {
-        sound = Some(Sound::random(seed));
+        view.session.replace(Sound::random(seed), Home::Preset);
     }
     if view.button(mutate, "Mutate", "Nudges the tone of this sound at random.") {
-        sound.insert(view.session.sound()).mutate(seed);
+        view.session.apply_unlocked(|sound| sound.mutate(seed));
     }
-    if let Some(new) = sound {
-        view.session.apply(|sound| {
-            sound.replace(new);
-            Ok(())
-        });
-    }
+    let response = view.sense(
+        locks,
+        "Locks",
+        "Keeps sections as they are through presets and these buttons.",
+        Sense::click(),
+    );
+    view.face(&response, "Locks", false);
+    view.locks_menu(&response);
 }

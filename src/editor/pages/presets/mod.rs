@@ -1,20 +1,23 @@
 //! The preset browser.
 
 mod details;
+mod lists;
+mod saving;
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
-use egui::{Align2, Rect, Sense, vec2};
+use egui::{Key, Modifiers, Rect};
 
-use crate::editor::icons::Icon;
 use crate::editor::jobs::Worker;
 use crate::editor::layout::Cut;
+use crate::editor::lists::step_in;
+use crate::editor::origin::Home;
 use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::sound::library::{Entry, Library, Place};
-use crate::sound::{self, Destination, Info};
-use details::Prompt;
+use crate::sound::{Destination, Info};
 
 const CATEGORIES: [&str; 8] =
     ["Bass", "Lead", "Pad", "Keys", "Pluck", "Sequence", "Texture", "Lesson"];
@@ -24,7 +27,18 @@ enum Shelf {
     All,
     Favourites,
     User,
+    Recent,
     Category(String),
+}
+
+/// What the box below the buttons says instead of the description. Its answers lie apart from
+/// those buttons, so that a double-click gives none.
+#[derive(Clone)]
+enum Prompt {
+    /// Save has met a preset of this name.
+    Replace(String),
+    Delete(PathBuf),
+    Done(String),
 }
 
 pub struct Browser {
@@ -32,232 +46,167 @@ pub struct Browser {
     entries: Vec<Entry>,
     favourites: BTreeSet<String>,
     scan: Option<Worker<(Vec<Entry>, BTreeSet<String>)>>,
+    /// Whether the folders have changed since they were last read.
+    is_stale: bool,
     visible: bool,
     shelf: Shelf,
     search: String,
+    tags: BTreeSet<String>,
+    auditions: bool,
     /// The entry that was loaded or saved last.
     current: Option<Place>,
     /// The row of the list that was last brought into sight.
     revealed: Option<usize>,
     /// The sound's info as it is being typed, and what that started from.
     draft: [Info; 2],
+    typed_tags: String,
     prompt: Option<Prompt>,
 }
 
 impl Browser {
     pub fn new(library: Library) -> Self {
-        let (entries, favourites, search, draft) = Default::default();
+        let (entries, favourites, search, tags, draft, typed_tags) = Default::default();
         Self {
             library,
             entries,
             favourites,
             scan: None,
+            is_stale: true,
             visible: false,
             shelf: Shelf::All,
             search,
+            tags,
+            auditions: false,
             current: None,
             revealed: None,
             draft,
+            typed_tags,
             prompt: None,
         }
     }
 
-    fn rescan(&mut self) {
-        let library = self.library.clone();
-        self.scan = Some(Worker::start(move || Ok((library.entries(), library.favourites()))));
-    }
-
     pub fn is_busy(&self) -> bool {
-        self.scan.is_some()
+        self.scan.is_some() || self.is_stale
     }
 
-    pub fn update(&mut self) {
+    /// The folders are read when the editor first shows, each time the page comes into sight, and after a change.
+    pub fn update(&mut self, session: &Session) {
         if let Some(Ok(found)) = self.scan.take_if(|scan| scan.is_finished()).map(Worker::result) {
             (self.entries, self.favourites) = found;
         }
+        self.is_stale |= self.visible && session.is_keeping();
+        if self.scan.is_none() && !session.is_keeping() && std::mem::take(&mut self.is_stale) {
+            let library = self.library.clone();
+            self.scan = Some(Worker::start(move || {
+                Ok(([library.entries(), library.recent()].concat(), library.favourites()))
+            }));
+        }
     }
 
-    /// The folder is read when the editor first shows, and each time the page comes into sight.
     pub fn set_visible(&mut self, visible: bool) {
-        let appears = visible && !self.visible;
-        if self.scan.is_none() && (appears || self.entries.is_empty()) {
-            self.rescan();
-        }
-        self.visible = visible;
+        self.is_stale |= !std::mem::replace(&mut self.visible, visible) && visible;
+    }
+
+    /// The key to try a preset on, if one has just been loaded and the user wants that.
+    pub fn audition_key(&self, session: &Session) -> Option<u8> {
+        let key = if session.assets.info.category == "Bass" { 36 } else { 60 };
+        (self.auditions && session.has_new_preset).then_some(key)
     }
 
     fn is_on(&self, shelf: &Shelf, entry: &Entry) -> bool {
         match shelf {
+            _ if matches!(entry.place, Place::Recent(_)) => *shelf == Shelf::Recent,
             Shelf::All => true,
-            Shelf::Favourites => self.favourites.contains(&entry.key()),
+            Shelf::Favourites => {
+                !self.favourites.is_empty() && self.favourites.contains(&entry.key())
+            }
             Shelf::User => matches!(entry.place, Place::User(_)),
+            Shelf::Recent => false,
             Shelf::Category(category) => entry.category == *category,
         }
     }
 
-    fn listed(&self) -> Vec<Entry> {
-        let search = self.search.to_lowercase();
-        let matches = |entry: &Entry| {
-            let text =
-                format!("{} {} {}", entry.name, entry.category, entry.description).to_lowercase();
-            search.split_whitespace().all(|word| text.contains(word))
+    /// The places in `entries` of those that pass the shelf, the tags and the search.
+    fn listed(&self) -> Vec<usize> {
+        let passes = |entry: &Entry| {
+            self.is_on(&self.shelf, entry)
+                && self.tags.iter().all(|tag| entry.tags.contains(tag))
+                && entry.matches(&self.search)
         };
-        self.entries
-            .iter()
-            .filter(|entry| self.is_on(&self.shelf, entry) && matches(entry))
-            .cloned()
+        (0..self.entries.len()).filter(|&index| passes(&self.entries[index])).collect()
+    }
+
+    fn presets(&self) -> Vec<usize> {
+        (0..self.entries.len())
+            .filter(|&index| self.is_on(&Shelf::All, &self.entries[index]))
             .collect()
     }
 
     /// The sound may have come from a project, so its name counts for more than what was last clicked.
-    fn index_in(&self, entries: &[Entry], session: &Session) -> Option<usize> {
+    fn row_in(&self, listed: &[usize], session: &Session) -> Option<usize> {
+        let entries = || listed.iter().map(|&index| &self.entries[index]);
         let named = |entry: &Entry| entry.name == session.assets.info.name;
-        let loaded = entries.iter().position(|entry| {
+        let loaded = entries().position(|entry| {
             Some(&entry.place) == self.current.as_ref()
                 && (named(entry) || session.jobs.is_busy() || session.message.is_some())
         });
-        loaded.or_else(|| entries.iter().rposition(named))
+        loaded.or_else(|| {
+            entries().rposition(|entry| named(entry) && !matches!(entry.place, Place::Recent(_)))
+        })
     }
 
-    fn load(&mut self, session: &mut Session, entry: Entry) {
+    fn load(&mut self, session: &mut Session, index: usize) {
+        let entry = self.entries[index].clone();
+        let home =
+            if matches!(entry.place, Place::Recent(_)) { Home::Recent } else { Home::Preset };
         self.current = Some(entry.place.clone());
-        session.jobs.add(format!("Loading {}", entry.name), move |progress| {
-            entry.open(progress).and_then(|preset| sound::change(|sound| sound.replace(preset)))
+        session.jobs.add_sound(format!("Loading {}", entry.name), home, move |progress| {
+            entry.open(progress)
         });
     }
 
     /// Loads a neighbour in the list as it is filtered now, or among all if that lists none.
     pub fn step(&mut self, session: &mut Session, step: isize) {
-        let listed = Some(self.listed()).filter(|listed| !listed.is_empty());
-        let listed = listed.unwrap_or_else(|| self.entries.clone());
-        let next =
-            self.index_in(&listed, session).map_or(step.min(0), |index| index as isize + step);
-        if let Some(entry) = next
-            .checked_rem_euclid(listed.len() as isize)
-            .map(|index| listed[index as usize].clone())
-        {
-            self.load(session, entry);
+        let listed = Some(self.listed())
+            .filter(|listed| !listed.is_empty())
+            .unwrap_or_else(|| self.presets());
+        let next = self.row_in(&listed, session).map_or(step.min(0), |row| row as isize + step);
+        if let Some(row) = next.checked_rem_euclid(listed.len() as isize) {
+            self.load(session, listed[row as usize]);
         }
     }
 
     pub fn show(&mut self, view: &mut View, mut rect: Rect) {
-        view.panel(rect.cut_left(170.0), "Library", theme::ACCENT, None, |view, _, body| {
+        view.panel(rect.cut_left(150.0), "Library", theme::ACCENT, None, |view, _, body| {
             self.shelves(view, body)
         });
         view.panel(rect.cut_right(290.0), "This sound", theme::FILTER, None, |view, _, body| {
             self.details(view, body)
         });
-        view.panel(rect, "Sounds", theme::ACCENT, None, |view, mut bar, body| {
+        view.panel(rect, "Sounds", theme::ACCENT, None, |view, mut bar, mut body| {
             view.load_button(bar.cut_right(80.0), "Open file…", Destination::Preset);
-            view.text_field(bar.cut_right(240.0), "Search", &mut self.search);
-            self.list(view, view.well(body).expand(4.0));
-        });
-    }
-
-    fn shelves(&mut self, view: &mut View, body: Rect) {
-        let others: BTreeSet<&str> = self
-            .entries
-            .iter()
-            .map(|entry| entry.category.as_str())
-            .filter(|category| !category.is_empty() && !CATEGORIES.contains(category))
-            .collect();
-        let categories = CATEGORIES
-            .into_iter()
-            .chain(others)
-            .map(|name| (name.to_string(), Shelf::Category(name.into())));
-        let shelves: Vec<_> =
-            [("All", Shelf::All), ("Favourites", Shelf::Favourites), ("User", Shelf::User)]
-                .map(|(name, shelf)| (name.into(), shelf))
-                .into_iter()
-                .chain(categories)
-                .collect();
-        view.list(
-            view.well(body).expand(4.0),
-            "shelves",
-            (shelves.len(), 30.0),
-            |view, row, index| {
-                let (name, shelf) = &shelves[index];
-                if view
-                    .list_row(row, index, &format!("Show {name}"), *shelf == self.shelf)
-                    .clicked()
-                {
-                    self.shelf = shelf.clone();
-                }
-                let count = view.note(
-                    row.shrink(8.0),
-                    Align2::RIGHT_CENTER,
-                    &self
-                        .entries
-                        .iter()
-                        .filter(|entry| self.is_on(shelf, entry))
-                        .count()
-                        .to_string(),
-                );
-                view.text(
-                    row.shrink(8.0).with_max_x(count.left()),
-                    Align2::LEFT_CENTER,
-                    name,
-                    theme::font(12.5),
-                    theme::TEXT,
-                );
-            },
-        );
-    }
-
-    fn list(&mut self, view: &mut View, rect: Rect) {
-        let listed = self.listed();
-        let current = self.index_in(&listed, view.session);
-        if listed.is_empty() && !self.is_busy() {
-            view.text(
-                rect,
-                Align2::CENTER_CENTER,
-                "No presets match",
-                theme::font(12.5),
-                theme::DIM,
+            self.auditions ^= view.tab(
+                bar.cut_right(66.0),
+                "Audition",
+                "Plays a note on each preset that is loaded.",
+                self.auditions,
             );
-        }
-        let reveal = current.filter(|_| std::mem::replace(&mut self.revealed, current) != current);
-        view.list_showing(reveal, rect, "presets", (listed.len(), 26.0), |view, mut row, index| {
-            let (entry, key) = (&listed[index], listed[index].key());
-            let (star, favourite) = (row.cut_left(24.0), self.favourites.contains(&key));
-            if view
-                .sense(star, &format!("Favourite {key}"), "Marks a favourite.", Sense::click())
-                .clicked()
-                && view.session.report(self.library.set_favourite(&key, !favourite))
+            let is_searching = view.ui.memory(|memory| memory.has_focus(view.id("Search")));
+            let [up, down] = [Key::ArrowUp, Key::ArrowDown].map(|key| {
+                view.ui.input_mut(|input| is_searching && input.consume_key(Modifiers::NONE, key))
+            });
+            view.text_field(bar.cut_right(260.0), "Search", &mut self.search);
+            let listed = self.listed();
+            self.tag_filter(view, body.cut_top(44.0), &listed);
+            let (inner, current) =
+                (view.well(body).expand(4.0), self.row_in(&listed, view.session));
+            let stepped = view.list_keys(inner, "Sounds", listed.len(), current);
+            if let Some(row) =
+                stepped.or(step_in(listed.len(), current, i32::from(down) - i32::from(up)))
             {
-                self.favourites = self.library.favourites();
+                self.load(view.session, listed[row]);
             }
-            view.icon(
-                star.center(),
-                Icon::Star,
-                if favourite { theme::FILTER } else { theme::RAISED },
-            );
-            if favourite {
-                view.dot(star.center(), 3.0, theme::FILTER);
-            }
-            if view
-                .list_row(row, index, &entry.name, current == Some(index))
-                .on_hover_text(&entry.description)
-                .clicked()
-            {
-                self.load(view.session, entry.clone());
-            }
-            row = row.shrink2(vec2(6.0, 0.0));
-            view.text(
-                row.cut_left(180.0),
-                Align2::LEFT_CENTER,
-                &entry.name,
-                theme::font(12.5),
-                theme::TEXT,
-            );
-            view.text(
-                row.cut_left(58.0),
-                Align2::LEFT_CENTER,
-                &entry.category,
-                theme::font(11.0),
-                view.colour,
-            );
-            view.text(row, Align2::LEFT_CENTER, &entry.description, theme::font(11.0), theme::DIM);
+            self.list(view, inner, &listed, current);
         });
     }
 }

@@ -4,7 +4,7 @@ mod cards;
 
 use egui::{Align2, Popup, Rect, Sense};
 
-use crate::editor::displays::{drawing, sample, scope, string, table, zones};
+use crate::editor::displays::{cycle, drawing, sample, scope, string, table, zones};
 use crate::editor::file_chooser::Purpose;
 use crate::editor::icons::Icon;
 use crate::editor::layout::{self, Cut, GAP};
@@ -13,11 +13,11 @@ use crate::editor::view::View;
 use crate::formats::frames::Frames;
 use crate::generator::Display;
 use crate::generator::table::Readout;
-use crate::parameter::card::Card;
+use crate::parameter::card::{Card, when};
 use crate::patch::Id;
 use crate::patch::Osc::{Mode, Table};
 use crate::patch::Src::{Drift, Engine, On};
-use crate::sound::Destination;
+use crate::sound::{Destination, DropTarget, Section};
 use crate::wavetable::bank::{Origin, TABLES};
 
 pub const ROW_HEIGHT: f32 = 88.0;
@@ -27,6 +27,7 @@ pub fn tabs(view: &mut View, bar: &mut Rect, source: &mut usize, is_lit: bool) -
     let mut pressed = false;
     for (index, name) in ["Source A", "Source B"].into_iter().enumerate() {
         view.within(name, theme::SOURCES[index], |view| {
+            view.take_drops(bar.with_max_x(bar.left() + 92.0), DropTarget::Source(index));
             view.power(bar.cut_left(22.0), On.of(index));
             bar.min.x -= 4.0;
             if view.tab(bar.cut_left(68.0), name, "Shows this source.", is_lit && index == *source)
@@ -45,12 +46,15 @@ pub fn colour(view: &View, source: usize) -> egui::Color32 {
 }
 
 pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize, more: &mut bool) {
-    view.fill(rect, theme::PANEL);
+    view.ground(rect);
+    view.take_drops(rect, DropTarget::Source(*source));
     let mut body = rect.shrink(GAP);
     let mut bar = body.cut_top(22.0);
     tabs(view, &mut bar, source, true);
     let source = *source;
     view.within("Source", colour(view, source), |view| {
+        bar.min.x += 3.0;
+        view.section_menu(&mut bar, Section::Source(source));
         view.segments(bar.cut_left(216.0), Engine.of(source));
         let generator = view.patch().generator(source).descriptor();
         let own = (generator.controls)(view.patch(), source, &view.session.content.sources[source]);
@@ -60,6 +64,7 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize, m
         more_button(view, row.cut_right(20.0), more, &details, &common);
         view.strip(row, if *more { &details } else { &common });
         view.strip(body.cut_bottom(ROW_HEIGHT), &own);
+        offer_drops(view, body, source, generator.display);
         match generator.display {
             Display::Table => table_views(view, bar, body, source),
             Display::Zones | Display::Grains => sample_views(view, bar, body, source, zone),
@@ -67,6 +72,24 @@ pub fn show(view: &mut View, rect: Rect, source: &mut usize, zone: &mut usize, m
             Display::Output => scope::show(view, body),
         }
     });
+}
+
+/// While a file is dragged, the displays give way to a place for each thing that it can become.
+fn offer_drops(view: &mut View, rect: Rect, source: usize, display: Display) {
+    let has_zones =
+        display == Display::Zones && !view.session.assets.sources[source].zones.is_empty();
+    let offers = when([
+        (true, ("Wavetable", DropTarget::Engine(source, "table"))),
+        (true, ("Sample", DropTarget::Engine(source, "sample"))),
+        (has_zones, ("Add as zones", DropTarget::Slot(Destination::Zone { source, area: None }))),
+        (true, ("Grains", DropTarget::Engine(source, "grain"))),
+        (display == Display::String, ("Body", DropTarget::Slot(Destination::Body))),
+    ]);
+    let places = layout::columns(rect, GAP, &vec![1.0; offers.len()]).into_iter().zip(offers);
+    view.session
+        .places
+        .drops
+        .extend(places.map(|(place, (caption, target))| (place, target, Some(caption))));
 }
 
 /// Turns the lower row to the `details` and back. It is lit while one of them is set and out of sight.
@@ -125,12 +148,12 @@ fn table_views(view: &mut View, mut bar: Rect, body: Rect, source: usize) {
             let [left, middle, right] = body.columns([1.0, 1.7, if in_steps { 1.9 } else { 1.0 }]);
             table::stack(view, left, source);
             drawing::show(view, middle, source, drawn);
-            table::cycle(view, right, source);
+            cycle::show(view, right, source);
         }
         origin => {
             let [left, right] = body.columns([1.0, 1.0]);
             table::stack(view, left, source);
-            table::cycle(view, right, source);
+            cycle::show(view, right, source);
             if matches!(origin, Origin::User) {
                 user_table(view, left.shrink(8.0), source);
             }

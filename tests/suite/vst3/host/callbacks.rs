@@ -1,12 +1,12 @@
 //! What the plugin may call. A call from any thread but the UI thread ends the test run.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::thread::ThreadId;
 
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
@@ -16,16 +16,18 @@ pub enum Call {
     Restart(int32),
     Dirty,
     Resize([int32; 2]),
+    Menu(ParamID, [int32; 2]),
 }
 
 pub struct Callbacks {
     ui_thread: ThreadId,
-    pub calls: Mutex<Vec<Call>>,
+    pub calls: Arc<Mutex<Vec<Call>>>,
     pub timers: Mutex<Vec<ComPtr<ITimerHandler>>>,
 }
 
 impl Class for Callbacks {
-    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
+    type Interfaces =
+        (IComponentHandler, IComponentHandler2, IComponentHandler3, IPlugFrame, IRunLoop);
 }
 
 impl Callbacks {
@@ -78,6 +80,48 @@ impl IComponentHandler2Trait for Callbacks {
 
     unsafe fn finishGroupEdit(&self) -> tresult {
         kNotImplemented
+    }
+}
+
+impl IComponentHandler3Trait for Callbacks {
+    unsafe fn createContextMenu(&self, _: *mut IPlugView, id: *const ParamID) -> *mut IContextMenu {
+        self.check_thread();
+        // SAFETY: the plugin names a parameter.
+        ComWrapper::new(Menu(unsafe { *id }, self.calls.clone())).to_com_ptr().unwrap().into_raw()
+    }
+}
+
+struct Menu(ParamID, Arc<Mutex<Vec<Call>>>);
+
+impl Class for Menu {
+    type Interfaces = (IContextMenu,);
+}
+
+impl IContextMenuTrait for Menu {
+    unsafe fn getItemCount(&self) -> int32 {
+        0
+    }
+
+    unsafe fn getItem(
+        &self,
+        _: int32,
+        _: *mut IContextMenuItem,
+        _: *mut *mut IContextMenuTarget,
+    ) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn addItem(&self, _: *const IContextMenuItem, _: *mut IContextMenuTarget) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn removeItem(&self, _: *const IContextMenuItem, _: *mut IContextMenuTarget) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn popup(&self, x: UCoord, y: UCoord) -> tresult {
+        self.1.lock().unwrap().push(Call::Menu(self.0, [x, y]));
+        kResultOk
     }
 }
 
