@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::patch::{GROUPS, HOST_ORDER, Id, Kind};
+use crate::sound::library::{Entry, Library};
 use crate::sound::stored_value;
 
 fn default_of(id: Id) -> Value {
@@ -110,4 +111,14 @@ pub fn json() -> String {
         entry
     };
     format!("{:#}\n", HOST_ORDER.iter().copied().map(entry).collect::<Value>())
+}
+
+/// The presets that match `search`, a line each.
+pub fn presets(search: &str, with_programs: bool) -> String {
+    let line = |entry: Entry| match (with_programs, entry.program()) {
+        (false, _) => format!("{}\n", entry.name),
+        (true, Some(number)) => format!("{:3} {:3} {}\n", number.bank, number.program, entry.name),
+        (true, None) => format!("  -   - {}\n", entry.name),
+    };
+    Library::users().entries().into_iter().filter(|entry| entry.matches(search)).map(line).collect()
 }

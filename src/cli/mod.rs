@@ -5,6 +5,7 @@ mod patch;
 mod play;
 mod progress;
 mod render;
+mod tape;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -15,8 +16,8 @@ use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
 use crate::engine::key_pitch;
+use crate::formats::progress::Progress;
 use crate::formats::{file, trace, wavetable};
-use crate::sound::library::Library;
 use crate::sound::source_named;
 use patch::PatchArgs;
 
@@ -55,6 +56,9 @@ enum Command {
     Presets {
         /// Only those with all these words in their name, category, description, author or tags
         words: Vec<String>,
+        /// Put each one's MIDI bank and program before its name
+        #[arg(long)]
+        programs: bool,
     },
     /// Write a preset
     #[command(subcommand, arg_required_else_help = false)]
@@ -86,6 +90,12 @@ enum PresetCommand {
         /// Replace the file if it exists
         #[arg(long)]
         force: bool,
+        #[command(flatten)]
+        patch: PatchArgs,
+    },
+    /// Write the patch and its large samples into a new folder, which opens on any computer
+    Export {
+        folder: PathBuf,
         #[command(flatten)]
         patch: PatchArgs,
     },
@@ -159,14 +169,12 @@ fn run(command: Command) -> Result<()> {
         Command::Params { json: true, .. } => print(&listing::json()),
         Command::Params { markdown: true, .. } => print(&listing::markdown()),
         Command::Params { .. } => print(&listing::table()),
-        Command::Presets { words } => print(
-            &Library::users()
-                .entries()
-                .into_iter()
-                .filter(|entry| entry.matches(&words.join(" ")))
-                .map(|entry| entry.name + "\n")
-                .collect::<String>(),
-        ),
+        Command::Presets { words, programs } => {
+            print(&listing::presets(&words.join(" "), programs))
+        }
+        Command::Preset(PresetCommand::Export { folder, patch }) => {
+            patch.sound()?.export(&folder, &Progress::default())
+        }
         Command::Preset(PresetCommand::Save { file, force, patch }) => {
             let sound = patch.sound()?;
             if file.exists() && !force {

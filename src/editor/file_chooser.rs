@@ -17,6 +17,7 @@ const PLAYABLE: &[&str] =
 pub enum Purpose {
     Load(Destination),
     ExportTable { source: usize },
+    ExportPreset,
 }
 
 impl Purpose {
@@ -24,6 +25,7 @@ impl Purpose {
     pub fn describe(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Self::ExportTable { .. } => ("Export the table as .wav or .wt", &["wav", "wt"]),
+            Self::ExportPreset => ("Export the sound and its samples as a new folder", &[]),
             Self::Load(Destination::Table { .. }) => (
                 "Load a wavetable or a pitched recording",
                 &["wav", "wt", "aif", "aiff", "flac", "mp3", "ogg", "sfz"],
@@ -95,6 +97,10 @@ pub struct Files {
 
 impl Files {
     pub fn open(&mut self, purpose: Purpose) {
+        self.open_with_name(purpose, String::new());
+    }
+
+    pub fn open_with_name(&mut self, purpose: Purpose, name: String) {
         let home = || {
             directories::UserDirs::new()
                 .map_or_else(|| "/".into(), |folders| folders.home_dir().into())
@@ -102,8 +108,6 @@ impl Files {
         let visited = self.folders.get(purpose.describe().0).map(PathBuf::as_path);
         let latest = self.last.last().and_then(|last| last.1.parent());
         let folder = visited.or(latest).map_or_else(home, PathBuf::from);
-        let name =
-            if matches!(purpose, Purpose::ExportTable { .. }) { "Table.wav" } else { "" }.into();
         self.dialog = Some(Dialog {
             purpose,
             folder: folder.clone(),

@@ -45,6 +45,8 @@ pub enum Outcome {
     Change(Change),
     /// Another sound, and where it is from.
     Sound(Box<Sound>, Home),
+    /// The sound stays, and this is to be said.
+    Report(String),
 }
 
 type Work = Box<dyn FnOnce(&Progress) -> Result<Outcome> + Send>;
@@ -82,6 +84,14 @@ impl Jobs {
     ) {
         let work = move |progress: &Progress| Ok(Outcome::Sound(open(progress)?.into(), home));
         self.waiting.push_back((title, Box::new(work)));
+    }
+
+    pub fn add_errand(
+        &mut self,
+        title: String,
+        work: impl FnOnce(&Progress) -> Result<String> + Send + 'static,
+    ) {
+        self.waiting.push_back((title, Box::new(|progress| work(progress).map(Outcome::Report))));
     }
 
     pub fn is_busy(&self) -> bool {

@@ -123,6 +123,7 @@ impl Keyboard {
                 let named = voices.iter_mut().filter(|voice| voice.note.id == Some(note_id));
                 named.for_each(|voice| voice.set_offset(target, offset));
             }
+            Event::Program { .. } => {}
             Event::Panic => {
                 self.choke(|_, _| true, voices);
                 self.channels.clear();

@@ -1,46 +1,57 @@
-//! Hands content to the audio thread, which then neither waits for it nor frees it.
+//! Hands things to the audio thread, which then neither waits for them nor frees them.
 
 use std::sync::Arc;
 
 use triple_buffer::{Input, Output, triple_buffer};
 
-use crate::content::Content;
-
-pub struct Outbox {
-    input: Input<Option<Arc<Content>>>,
-    latest: Arc<Content>,
-    /// Older content that the audio thread may still hold.
-    retired: Vec<Arc<Content>>,
+pub struct Outbox<T: Send + Sync> {
+    input: Input<Option<Arc<T>>>,
+    latest: Arc<T>,
+    /// Others that the audio thread may hold.
+    lent: Vec<Arc<T>>,
 }
 
-pub struct Inbox(Output<Option<Arc<Content>>>);
+pub struct Inbox<T: Send + Sync>(Output<Option<Arc<T>>>);
 
-pub fn mailbox() -> (Outbox, Inbox) {
+pub fn mailbox<T: Default + Send + Sync>() -> (Outbox<T>, Inbox<T>) {
     let (input, output) = triple_buffer(&None);
-    (Outbox { input, latest: Arc::default(), retired: Vec::new() }, Inbox(output))
+    (Outbox { input, latest: Arc::default(), lent: Vec::new() }, Inbox(output))
 }
 
-impl Outbox {
-    pub fn send(&mut self, content: Content) {
-        self.retired.push(std::mem::replace(&mut self.latest, Arc::new(content)));
+impl<T: Send + Sync> Outbox<T> {
+    pub fn send(&mut self, item: T) {
+        self.set_latest(Arc::new(item));
         self.input.write(Some(self.latest.clone()));
         // What comes back was never collected.
         *self.input.input_buffer_mut() = None;
-        self.free_retired();
+        self.free_returned();
     }
 
-    pub fn latest(&mut self) -> Arc<Content> {
-        self.free_retired();
+    /// Notes what the audio thread has come by in another way.
+    pub fn set_latest(&mut self, item: Arc<T>) {
+        let old = std::mem::replace(&mut self.latest, item);
+        self.lend(old);
+    }
+
+    /// Keeps `item` for as long as anyone else does.
+    pub fn lend(&mut self, item: Arc<T>) {
+        if !self.lent.iter().any(|lent| Arc::ptr_eq(lent, &item)) {
+            self.lent.push(item);
+        }
+    }
+
+    pub fn latest(&mut self) -> Arc<T> {
+        self.free_returned();
         self.latest.clone()
     }
 
-    fn free_retired(&mut self) {
-        self.retired.retain(|content| Arc::strong_count(content) > 1);
+    fn free_returned(&mut self) {
+        self.lent.retain(|item| Arc::strong_count(item) > 1);
     }
 }
 
-impl Inbox {
-    pub fn receive(&mut self) -> Option<Arc<Content>> {
+impl<T: Send + Sync> Inbox<T> {
+    pub fn receive(&mut self) -> Option<Arc<T>> {
         if self.0.update() { self.0.output_buffer_mut().take() } else { None }
     }
 }

@@ -24,6 +24,6 @@ pub use telemetry::Monitor;
 
 /// A new instance: what all threads share, the audio thread's half and the editor's.
 pub fn new() -> (Arc<Store>, Processor, Monitor) {
-    let ((store, inbox), (probe, monitor)) = (Store::new(), telemetry::telemetry());
-    (store.clone(), Processor::new(store, inbox, probe), monitor)
+    let ((store, inboxes), (probe, monitor)) = (Store::new(), telemetry::telemetry());
+    (store.clone(), Processor::new(store, inboxes, probe), monitor)
 }

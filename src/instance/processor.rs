@@ -1,4 +1,4 @@
-//! The audio thread's half of an instance. Only `activate` at a new rate allocates.
+//! The audio thread's half of an instance. Only `activate` allocates.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -6,14 +6,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::buffers::Buffers;
 use super::flags::Flags;
-use super::mailbox::Inbox;
-use super::store::Store;
+use super::store::{Inboxes, Store};
 use super::telemetry::Probe;
 use crate::dsp::Machine;
 use crate::dsp::simd;
 use crate::engine::{Engine, SAMPLE_RATES, voice_limit};
 use crate::patch::{COUNT, Id, Master};
-use crate::performance::{Event, Note, Transport};
+use crate::performance::{Banks, Event, Note, ProgramNumber, Transport};
+use crate::sound::Programs;
+use crate::sound::library::Library;
 
 /// Samples that are rendered at a time.
 const CHUNK: usize = 512;
@@ -22,11 +23,13 @@ pub struct Processor {
     /// It outlasts deactivation, and is dropped first, as the store keeps its content alive.
     engine: Option<Box<Engine>>,
     store: Arc<Store>,
-    inbox: Inbox,
+    inboxes: Inboxes,
+    programs: Option<Arc<Programs>>,
+    banks: Banks,
     probe: Probe,
     /// What a CLAP host adds to each position, for all notes.
     modulation: [f32; COUNT],
-    /// The parameters that MIDI controllers have turned.
+    /// The parameters that MIDI messages have turned.
     turned: Flags,
     tail_in_doubt: bool,
     /// The left, the right and the side-chain.
@@ -34,11 +37,13 @@ pub struct Processor {
 }
 
 impl Processor {
-    pub(super) fn new(store: Arc<Store>, inbox: Inbox, probe: Probe) -> Self {
+    pub(super) fn new(store: Arc<Store>, inboxes: Inboxes, probe: Probe) -> Self {
         Self {
             engine: None,
             store,
-            inbox,
+            inboxes,
+            programs: None,
+            banks: Banks::default(),
             probe,
             modulation: [0.0; COUNT],
             turned: Flags::default(),
@@ -61,6 +66,7 @@ impl Processor {
             self.store.mts_esp.iter().for_each(|client| engine.set_tuning_master(client.clone()));
             self.engine = Some(engine);
         }
+        self.store.open_programs(&Library::users());
         Id::all().for_each(|id| self.follow(id));
         self.take_changes();
         self.update_tail();
@@ -127,6 +133,7 @@ impl Processor {
         let Some(engine) = &mut self.engine else { return };
         let store = &*self.store;
         engine.set_live_colour(store.live_colour());
+        self.programs = self.inboxes.programs.receive().or(self.programs.take());
         if store.values.is_in_batch() {
             return;
         }
@@ -134,10 +141,30 @@ impl Processor {
             engine.set_position(id, store.values.position(id) + self.modulation[id.index()]);
             self.tail_in_doubt = true;
         });
-        if let Some(content) = self.inbox.receive() {
+        if let Some(content) = self.inboxes.content.receive() {
             engine.set_content(content);
             self.tail_in_doubt = true;
         }
+    }
+
+    fn change_program(&mut self, number: ProgramNumber) {
+        let Some(engine) = &mut self.engine else { return };
+        let program = self.programs.as_ref().and_then(|programs| programs.get(number));
+        let Some(program) = program.filter(|_| engine.patch().is_on(Master::ProgramChange)) else {
+            return;
+        };
+        for (id, position) in program.positions() {
+            if self.store.values.position(id) != position {
+                self.store.values.show(id, position);
+                self.turned.raise(id);
+            }
+            engine.set_position(id, position + self.modulation[id.index()]);
+        }
+        // Content that is still on its way belongs to the sound before.
+        self.inboxes.content.receive();
+        engine.set_content(program.content.clone());
+        self.store.note_program(number);
+        self.tail_in_doubt = true;
     }
 
     fn update_tail(&mut self) {
@@ -217,6 +244,9 @@ impl Block<'_, '_> {
 
     pub fn handle(&mut self, event: Event) {
         let processor = &mut *self.processor;
+        if let Some(number) = processor.banks.follow(event) {
+            processor.change_program(number);
+        }
         let Some(engine) = &processor.engine else { return };
         let store = &processor.store;
         store.received.follow(event);
@@ -248,7 +278,7 @@ impl Block<'_, '_> {
         self.processor.engine.iter_mut().for_each(|engine| engine.sysex(message));
     }
 
-    /// Hands over each parameter that a MIDI controller has turned, with its position.
+    /// Hands over each parameter that a MIDI message has turned, with its position.
     pub fn turned(&mut self, mut tell: impl FnMut(Id, f32)) {
         self.processor.turned.take_all(|id| tell(id, self.processor.store.values.position(id)));
     }

@@ -16,10 +16,11 @@ impl Default for Received {
 }
 
 impl Received {
-    /// Channel pressure and the pitch wheel are numbered after the 128 controllers.
+    /// Channel pressure, the pitch wheel and the program are numbered after the 128 controllers.
     pub const PRESSURE: u8 = 128;
     pub const BEND: u8 = 129;
-    pub const PER_CHANNEL: usize = 130;
+    pub const PROGRAM: u8 = 130;
+    const PER_CHANNEL: usize = 131;
 
     /// The value that a controller acts as having until it is heard from.
     pub fn at_rest(number: u8) -> f32 {
@@ -32,7 +33,7 @@ impl Received {
     }
 
     fn cell(&self, channel: u8, number: u8) -> &AtomicU32 {
-        &self.0[usize::from(channel & 15)][usize::from(number.min(Self::BEND))]
+        &self.0[usize::from(channel & 15)][usize::from(number.min(Self::PROGRAM))]
     }
 
     pub fn get(&self, channel: u8, number: u8) -> f32 {
@@ -53,14 +54,17 @@ impl Received {
 
     pub(super) fn follow(&self, event: Event) {
         match event {
-            Event::Controller { channel, number: 121, .. } => self.rest(channel, &[7, 10]),
+            Event::Controller { channel, number: 121, .. } => self.rest(channel, &[0, 7, 10, 32]),
             Event::Controller { channel, number, value } => self.set(channel, number, value),
             Event::Pressure { channel, value } => self.set(channel, Self::PRESSURE, value),
+            Event::Program { channel, number } => {
+                self.set(channel, Self::PROGRAM, f32::from(number) / 127.0)
+            }
             Event::Bend { channel, value } => {
                 let wheel = 8192.0 + value * if value > 0.0 { 8191.0 } else { 8192.0 };
                 self.set(channel, Self::BEND, wheel / 16_383.0);
             }
-            Event::Panic => (0..16).for_each(|channel| self.rest(channel, &[])),
+            Event::Panic => (0..16).for_each(|channel| self.rest(channel, &[0, 32])),
             _ => {}
         }
     }

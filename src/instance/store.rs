@@ -16,9 +16,10 @@ use crate::engine::{self};
 use crate::formats::preset::{Document, Newer, Window};
 use crate::formats::progress::Progress;
 use crate::formats::{file, state};
-use crate::patch::{ControllerMap, Id};
-use crate::performance::Transport;
-use crate::sound::{self, Assets, Locks, Section, Sound};
+use crate::patch::{ControllerMap, Id, Master};
+use crate::performance::{ProgramNumber, Transport};
+use crate::sound::library::Library;
+use crate::sound::{self, Assets, Locks, Programs, Section, Sound};
 
 /// A poisoned lock still holds whole values here, and a panic would take the host down.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -60,7 +61,7 @@ pub struct Store {
     pub has_host_menu: Signal,
     /// A problem that the editor has yet to show.
     pub notice: Mutex<Option<String>>,
-    /// Counts the times that a host has replaced the state.
+    /// Counts the times that a host or a program change has replaced the sound.
     pub restores: AtomicU64,
     /// Samples from the last note-off to silence, and the rate and tempo that this holds for.
     pub(super) tail: AtomicU32,
@@ -69,6 +70,10 @@ pub struct Store {
     /// What the camera sees, and in the last byte whether it is on.
     live_colour: AtomicU32,
     published: Mutex<Published>,
+    /// The programs have yet to be opened, or to be opened again.
+    pub stale_programs: Signal,
+    /// A program that plays, and whose assets are not `published` yet: its bank, its number and a one.
+    program: AtomicU32,
     /// A newer release's state. It is saved in place of ours until the sound is `edited`.
     newer: Mutex<Option<Vec<u8>>>,
     edited: Signal,
@@ -76,12 +81,18 @@ pub struct Store {
 
 struct Published {
     assets: Arc<Assets>,
-    outbox: Outbox,
+    outbox: Outbox<Content>,
+    programs: Outbox<Programs>,
+}
+
+pub(super) struct Inboxes {
+    pub content: Inbox<Content>,
+    pub programs: Inbox<Programs>,
 }
 
 impl Store {
-    pub(super) fn new() -> (Arc<Self>, Inbox) {
-        let (outbox, inbox) = mailbox::mailbox();
+    pub(super) fn new() -> (Arc<Self>, Inboxes) {
+        let ((outbox, content), (programs, inbox)) = (mailbox::mailbox(), mailbox::mailbox());
         let store = Self {
             values: Values::default(),
             edits: Edits::default(),
@@ -99,25 +110,65 @@ impl Store {
             rate: 48_000f32.to_bits().into(),
             tempo: Transport::default().tempo.to_bits().into(),
             live_colour: AtomicU32::default(),
-            published: Mutex::new(Published { assets: Arc::default(), outbox }),
+            published: Mutex::new(Published { assets: Arc::default(), outbox, programs }),
+            stale_programs: Signal(true.into()),
+            program: AtomicU32::default(),
             newer: Mutex::default(),
             edited: Signal::default(),
         };
         store.update_tail();
-        (Arc::new(store), inbox)
+        (Arc::new(store), Inboxes { content, programs: inbox })
+    }
+
+    fn published(&self) -> MutexGuard<'_, Published> {
+        let mut published = lock(&self.published);
+        if let [bank, program, 1, _] = self.program.swap(0, Relaxed).to_le_bytes()
+            && let Some(program) = published.programs.latest().get(ProgramNumber { bank, program })
+        {
+            published.outbox.set_latest(program.content.clone());
+            published.assets = program.assets.clone();
+        }
+        published
+    }
+
+    /// The audio thread says so once it has gone over to a program.
+    pub(super) fn note_program(&self, ProgramNumber { bank, program }: ProgramNumber) {
+        self.program.store(u32::from_le_bytes([bank, program, 1, 0]), Relaxed);
+        self.restores.fetch_add(1, Relaxed);
+        self.repaint.raise();
+        self.note_edit();
+    }
+
+    pub fn wants_programs(&self) -> bool {
+        self.values.position(Master::ProgramChange.into()) != 0.0 && self.stale_programs.is_raised()
+    }
+
+    /// Opens the programs if they are wanted. Not for the audio thread.
+    pub fn open_programs(&self, library: &Library) {
+        if !self.wants_programs() || !self.stale_programs.take() {
+            return;
+        }
+        let (programs, failure) = Programs::open(library, self.rate());
+        let mut published = self.published();
+        programs.all().for_each(|program| published.outbox.lend(program.content.clone()));
+        published.programs.send(programs);
+        drop(published);
+        if let Some(error) = failure {
+            *lock(&self.notice) = Some(format!("{error:#}"));
+        }
     }
 
     pub fn assets(&self) -> Arc<Assets> {
-        lock(&self.published).assets.clone()
+        self.published().assets.clone()
     }
 
     /// The engine's view of the assets.
     pub fn content(&self) -> Arc<Content> {
-        lock(&self.published).outbox.latest()
+        self.published().outbox.latest()
     }
 
     fn set_assets(&self, assets: Arc<Assets>) {
-        let mut published = lock(&self.published);
+        let mut published = self.published();
         published.outbox.send(assets.content(self.rate()));
         published.assets = assets;
         self.repaint.raise();
@@ -129,9 +180,10 @@ impl Store {
 
     /// Makes the content fit an engine at this rate.
     pub(super) fn set_rate(&self, rate: f32) {
-        let published = &mut *lock(&self.published);
+        let published = &mut *self.published();
         if self.rate.swap(rate.to_bits(), Relaxed) != rate.to_bits() {
             published.outbox.send(published.assets.content(rate));
+            self.stale_programs.raise();
         }
     }
 
@@ -147,6 +199,18 @@ impl Store {
         self.set_assets(Arc::new(sound.assets));
         drop(batch);
         self.update_tail();
+        self.open_programs(&Library::users());
+    }
+
+    /// Takes a preset that the host has chosen. The player's set-up and the locked sections stay.
+    pub fn set_preset(&self, preset: Sound) {
+        let before = self.sound();
+        let mut sound = before.clone();
+        sound.replace(preset);
+        sound.keep_locked(&before, &lock(&self.locks));
+        self.set_sound(sound);
+        self.restores.fetch_add(1, Relaxed);
+        self.note_edit();
     }
 
     /// Notes that the user has changed something that is saved.

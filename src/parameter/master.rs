@@ -23,7 +23,13 @@ group!(Master, once ("", "Master"), {
     Mpe = switch("mpe", "MPE", false, "Channel 1 controls all notes, and each other channel bends and presses its own."),
     MidiMap = switch("midi_map", "Ready map", false, "CC 1 sets A's position, CC 14 to 17 the amp envelope, and CC 18 to 20 the flanger's mix, delay and rate.").named("Ready MIDI Map"),
     MtsEsp = switch("mts_esp", "MTS-ESP", true, "Follows an MTS-ESP tuning master whenever one is running."),
+    ProgramChange = switch("program_change", "Programs", false, "MIDI program changes load presets. Bank select picks the category, or with 100 your own.").named("Program Change"),
 });
+
+impl Master {
+    /// These describe the player's set-up, and so outlast a preset.
+    pub const SET_UP: [Self; 4] = [Self::Mpe, Self::MidiMap, Self::MtsEsp, Self::ProgramChange];
+}
 
 group!(Mixer, once ("", "Mixer"), {
     Ring = percent("ring", "Ring", 0.0, "Ring modulation: turns A into A times B. B must be on, at any level.").named("Ring Modulation"),

@@ -105,6 +105,10 @@ pub enum Event {
         channel: u8,
         value: f32,
     },
+    Program {
+        channel: u8,
+        number: u8,
+    },
     Expression {
         notes: Selector,
         kind: Expression,
@@ -132,6 +136,7 @@ impl Event {
             0x9 => Self::NoteOn(Note { channel, key: first, velocity: value, ..Note::default() }),
             0xa => Self::Expression { notes, kind: Expression::Pressure, value },
             0xb => Self::Controller { channel, number: first, value },
+            0xc => Self::Program { channel, number: first },
             0xd => Self::Pressure { channel, value: f32::from(first) / 127.0 },
             0xe => Self::bend(channel, f32::from(first) + 128.0 * f32::from(second)),
             _ => return None,
@@ -165,7 +170,7 @@ impl Event {
                 return Some(Self::NoteOff(*notes, 0.0));
             }
             Self::NoteOff(_, speed) => (speed, (0.0, 1.0)),
-            Self::Choke(_) | Self::Panic => return Some(self),
+            Self::Choke(_) | Self::Program { .. } | Self::Panic => return Some(self),
         };
         *value = value.clamp(range.0, range.1);
         (!value.is_nan()).then_some(self)

@@ -1,6 +1,6 @@
 //! Text in hosts' fixed fields. What does not fit is cut, and the rest is zeros.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, CString, c_char};
 
 pub fn write_utf8(text: &str, field: &mut [c_char]) {
     let text = &text[..text.floor_char_boundary(field.len().saturating_sub(1))];
@@ -17,6 +17,11 @@ pub fn utf8<const N: usize>(text: &str) -> [c_char; N] {
 pub fn utf16<const N: usize>(text: &str) -> [u16; N] {
     let mut units = text.encode_utf16().take(N - 1);
     std::array::from_fn(|_| units.next().unwrap_or(0))
+}
+
+/// A zero within it becomes a space.
+pub fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
 }
 
 /// A host's string. Null counts as empty.

@@ -1,38 +1,18 @@
-//! The factory presets, and the user's folder of presets, favourites and trash.
+//! The list of presets, and the user's folder of presets, favourites and trash.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 
-use super::Sound;
 use super::names::{name_of, stem_of};
+use super::{Sound, factory};
 use crate::formats::preset::{self, Document, EXTENSION};
 use crate::formats::progress::Progress;
 use crate::formats::{file, text};
 use crate::patch::closest;
-
-/// Each holds a JSON list of the presets of one category.
-const FACTORY_FILES: [&str; 8] = [
-    include_str!("../../assets/presets/bass.json"),
-    include_str!("../../assets/presets/lead.json"),
-    include_str!("../../assets/presets/pad.json"),
-    include_str!("../../assets/presets/keys.json"),
-    include_str!("../../assets/presets/pluck.json"),
-    include_str!("../../assets/presets/sequence.json"),
-    include_str!("../../assets/presets/texture.json"),
-    include_str!("../../assets/presets/lesson.json"),
-];
-
-static FACTORY: LazyLock<Vec<serde_json::Value>> = LazyLock::new(|| {
-    FACTORY_FILES
-        .into_iter()
-        .flat_map(|json| serde_json::from_str::<Vec<_>>(json).unwrap_or_default())
-        .collect()
-});
 
 /// The longest file name that every common file system takes, with room for the extension and a number.
 const MAX_STEM_BYTES: usize = 230;
@@ -73,7 +53,7 @@ impl Entry {
     }
 
     /// A damaged file is listed too, so that opening it can say why.
-    pub(super) fn of_file(path: PathBuf, place: fn(PathBuf) -> Place) -> Self {
+    pub fn of_file(path: PathBuf, place: fn(PathBuf) -> Place) -> Self {
         let summary = file::read(&path, preset::MAX_BYTES, |bytes| {
             Ok(serde_json::from_str(&text::decode(&bytes))?)
         });
@@ -91,7 +71,7 @@ impl Entry {
     pub fn open(&self, progress: &Progress) -> Result<Sound> {
         match &self.place {
             Place::Factory(index) => {
-                Sound::from_document(Document::deserialize(&FACTORY[*index])?, progress)
+                Sound::from_document(Document::parse(factory::PRESETS[*index].json)?, progress)
             }
             Place::User(path) | Place::Recent(path) => Sound::open(path, progress),
         }
@@ -145,19 +125,23 @@ impl Library {
     }
 
     pub fn factory() -> impl Iterator<Item = Entry> {
-        FACTORY.iter().enumerate().map(|(index, preset)| {
-            Entry::new(Summary::deserialize(preset).unwrap_or_default(), Place::Factory(index))
+        factory::PRESETS.iter().enumerate().map(|(index, preset)| {
+            Entry::new(serde_json::from_str(preset.json).unwrap_or_default(), Place::Factory(index))
         })
     }
 
     /// The factory presets, then the user's by name.
     pub fn entries(&self) -> Vec<Entry> {
+        Self::factory().chain(self.users_entries()).collect()
+    }
+
+    pub fn users_entries(&self) -> Vec<Entry> {
         let mut paths = Vec::new();
         collect(&self.presets_folder(), 4, &mut paths);
         let mut users: Vec<Entry> =
             paths.into_iter().map(|path| Entry::of_file(path, Place::User)).collect();
         users.sort_by_key(|entry| entry.name.to_lowercase());
-        Self::factory().chain(users).collect()
+        users
     }
 
     /// The preset with this name, in any case. A user's comes before the factory's.
@@ -293,7 +277,7 @@ mod tests {
     use super::*;
 
     fn user_names(library: &Library) -> Vec<String> {
-        library.entries().into_iter().skip(FACTORY.len()).map(|entry| entry.name).collect()
+        library.users_entries().into_iter().map(|entry| entry.name).collect()
     }
 
     #[test]

@@ -4,6 +4,8 @@ mod assets;
 mod cache;
 mod document;
 mod dropped;
+mod export;
+pub mod factory;
 mod finder;
 mod generated;
 mod generators;
@@ -12,6 +14,7 @@ pub mod library;
 mod load;
 mod mapping;
 mod names;
+mod programs;
 mod rack_order;
 pub mod randomise;
 mod recent;
@@ -30,6 +33,8 @@ pub use assets::{Assets, Info, Tuning};
 pub use document::stored_value;
 pub use dropped::{DropTarget, Dropped};
 pub use load::{Change, Destination, Request, change};
+pub use names::stem_of;
+pub use programs::Programs;
 pub use section::{Locks, Section};
 pub use tables::{Drawing, UserTable};
 pub use zones::{Area, Zones};
@@ -86,7 +91,9 @@ impl Sound {
 
     pub(crate) fn open(path: &Path, progress: &Progress) -> Result<Self> {
         let mut sound = file::read(path, preset::MAX_BYTES, |bytes| {
-            Self::from_document(Document::parse(&text::decode(&bytes))?, progress)
+            let mut document = Document::parse(&text::decode(&bytes))?;
+            export::find_samples_beside(path, &mut document);
+            Self::from_document(document, progress)
         })?;
         // People rename presets in the file manager.
         sound.assets.info.name = names::name_of(path);
@@ -129,9 +136,7 @@ impl Sound {
 
     /// Becomes `preset`, but for the settings that describe the player's set-up.
     pub(crate) fn replace(&mut self, mut preset: Self) {
-        [Master::Mpe, Master::MidiMap, Master::MtsEsp]
-            .into_iter()
-            .for_each(|id| preset.patch.copy(&self.patch, id.into()));
+        Master::SET_UP.into_iter().for_each(|id| preset.patch.copy(&self.patch, id.into()));
         *self = preset;
     }
 

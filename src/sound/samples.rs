@@ -82,7 +82,8 @@ impl SampleFile {
         self.path.as_deref().map_or_else(|| self.name.escape_debug().to_string(), file::shown)
     }
 
-    fn bytes(&self) -> Option<(Digest, &Encoded)> {
+    /// The file itself, if it is small enough to be kept.
+    pub fn bytes(&self) -> Option<(Digest, &Encoded)> {
         self.digest.zip(self.decoded.as_ref()?.file.as_ref())
     }
 }

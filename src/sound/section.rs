@@ -37,7 +37,7 @@ impl Section {
     pub fn of(id: Id) -> Option<Self> {
         if let Some((_, parameter)) = Master::find(id) {
             return match parameter {
-                Master::Mpe | Master::MidiMap | Master::MtsEsp => None,
+                _ if Master::SET_UP.contains(&parameter) => None,
                 Master::Tuning | Master::A4 | Master::Clock => Some(Self::Tuning),
                 _ => Some(Self::Output),
             };

@@ -25,7 +25,7 @@ const fn entry(id: &'static str, name: &'static str, origin: Origin) -> Entry {
     Entry { id, name, origin }
 }
 
-/// Add a table here. State stores the id, so the order is free.
+/// Add a table at the end, as scripts may know the others by their place.
 pub const TABLES: &[Entry] = &[
     entry("classic", "Classic", Origin::Classic),
     entry("basic", "Basic", Origin::Basic),
@@ -51,6 +51,9 @@ pub const TABLES: &[Entry] = &[
     entry("stairs", "Stairs", Origin::Rom(8, rom::stairs)),
     entry("glass", "Glass", Origin::Rom(16, rom::glass)),
     entry("user", "User", Origin::User),
+    entry("growl", "Growl", Origin::Rom(16, rom::growl)),
+    entry("walsh-walk", "Walsh walk", Origin::Rom(10, rom::walsh_walk)),
+    entry("metal", "Metal", Origin::Rom(6, rom::metal)),
 ];
 
 /// A sine, a triangle, a saw or a square.

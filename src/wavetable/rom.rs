@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use realfft::num_complex::Complex32;
 
 use super::Shape;
+use crate::circuit::generators;
 use crate::dsp::math::lerp;
 use crate::dsp::random;
 
@@ -211,4 +212,34 @@ pub fn glass(p: f32) -> Shape {
             0.0
         }
     })
+}
+
+/// A throat that opens: two resonances move apart over a firm fundamental.
+pub fn growl(p: f32) -> Shape {
+    let [low, high] = [2.5 * (2.2 * p).exp2(), 7.0 * (2.6 * p).exp2()];
+    spread_partials(96, |k| {
+        let rasp = if k % 3.0 == 2.0 { -0.4 } else { 1.0 };
+        let throat =
+            0.6 * bump(k, low, 0.2 * low).powi(2) + 0.3 * bump(k, high, 0.15 * high).powi(2);
+        k.powi(-3) + rasp * throat * k.powf(-0.25)
+    })
+}
+
+/// A square, with one Walsh function after another of ever higher sequency on top.
+pub fn walsh_walk(p: f32) -> Shape {
+    let sequency = [2, 4, 5, 6, 9, 11, 14, 19, 22, 27][(p * 9.0).round() as usize];
+    let mut terms = [0.0; 32];
+    (terms[0], terms[sequency - 1]) = (0.7, 1.0);
+    Shape::steps(&generators::walsh_series(&terms).steps())
+}
+
+/// Partials on prime numbers and no fundamental, so that they have no pitch: from a gong to a cymbal.
+pub fn metal(p: f32) -> Shape {
+    let centre = 7.0 * (4.0 * p).exp2();
+    let partial = |k: u16| {
+        let is_prime = k > 3 && (2..k).all(|divisor| !k.is_multiple_of(divisor));
+        let level = (-(f32::from(k) / centre).log2().powi(2)).exp() * f32::from(is_prime);
+        Complex32::from_polar(level, TAU * random::unit(5, k.into()))
+    };
+    Shape::spectrum((1..=256).map(partial).collect()).normalised()
 }

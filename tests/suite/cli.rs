@@ -53,7 +53,10 @@ fn the_demo_plays_without_clipping() {
     folder.run("demo -o demo.mid");
     let take = read_wav(&folder.path("sequency-demo.wav"));
     assert!(take.left.len() > 30 * 48_000 && (-12.0..-1.0).contains(&db(peak(&take.left))));
-    assert_eq!(folder.render(folder.read("demo.mid"), "--preset Echo+Pluck --format s24"), take);
+    assert_eq!(
+        folder.render(folder.read("demo.mid"), "--parts --set program_change=on --format s24"),
+        take
+    );
 }
 
 #[test]
@@ -238,7 +241,10 @@ fn every_instruction_set_agrees_with_the_baseline() {
 #[test]
 fn presets_are_found_by_their_tags_and_author() {
     let folder = Folder::new();
-    assert_eq!(folder.run("presets SUPERSAW rhythmic"), "Gated Stack\n");
+    assert_eq!(
+        folder.run("presets SUPERSAW rhythmic"),
+        "Pumping Chords\nGated Stack\nFuture Flutter\n"
+    );
     folder.run("preset save a.sequency --set author=Yuki --set tags=Dark,,wide,dark");
     let saved = std::fs::read(folder.path("a.sequency")).unwrap();
     let saved: serde_json::Value = serde_json::from_slice(&saved).unwrap();

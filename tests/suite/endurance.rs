@@ -31,7 +31,7 @@ pub fn random_midi(dice: &mut Dice) -> [u8; 3] {
     let [channel, key, byte] = [3, 128, 128].map(|limit| dice.below(limit) as u8);
     match dice.below(3) {
         0 => [0x90 | channel, key, byte],
-        1 => [[0x80, 0xa0, 0xb0, 0xb0, 0xd0, 0xe0][dice.below(6)] | channel, key, byte],
+        1 => [[0x80, 0xa0, 0xb0, 0xb0, 0xc0, 0xd0, 0xe0][dice.below(7)] | channel, key, byte],
         _ => [0xb0 | channel, [1, 64, 66, 123][dice.below(4)], byte],
     }
 }
@@ -112,6 +112,8 @@ fn random_events(
 
 /// The bytes that this thread holds once its instance is back at the usual rate and sound.
 fn held_at_rest(host: &mut Host) -> isize {
+    // The programs stay open once they have been wanted.
+    host.load_sound(&sound("program_change=on"));
     host.activate(RATE);
     for _ in 0..3 {
         host.load_sound(&sound(""));
@@ -188,15 +190,18 @@ fn instances_on_several_threads_survive_abuse_without_allocating() {
 
 #[test]
 fn memory_does_not_grow_with_the_length_of_play() {
-    let states = states();
-    let mut host = Host::new(&linked(), RATE);
-    let mut round = || {
-        for state in &states[19..24] {
-            assert!(host.load(state));
-            host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
-        }
-        held()
-    };
-    let held = [(); 6].map(|()| round());
-    assert!(held[5] <= held[2], "{held:?}");
+    // Alone, as other tests would free what this one leaves in the shared caches.
+    in_a_home(|_| {
+        let states = states();
+        let mut host = Host::new(&linked(), RATE);
+        let mut round = || {
+            for state in &states[19..24] {
+                assert!(host.load(state));
+                host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
+            }
+            held()
+        };
+        let held = [(); 6].map(|()| round());
+        assert!(held[5] <= held[2], "{held:?}");
+    });
 }

@@ -1,7 +1,9 @@
 //! The factory presets.
 
 use std::collections::BTreeMap;
+use std::f32::consts::PI;
 
+use realfft::RealFftPlanner;
 use sequency::Sound;
 use serde_json::Value;
 
@@ -26,11 +28,12 @@ fn loudness(take: &Take) -> f64 {
 }
 
 #[test]
-fn there_are_64_or_more_each_described_and_as_loud_as_its_category() {
+fn there_are_200_or_more_each_described_and_as_loud_as_its_category() {
     let (presets, mut categories) = (presets(), BTreeMap::<_, Vec<_>>::new());
-    assert!(presets.len() >= 64);
+    assert!(presets.len() >= 200);
     for (name, sound, document) in &presets {
         assert!((20..130).contains(&document["description"].as_str().unwrap().len()), "{name}");
+        assert!(document["tags"][0].is_string(), "{name}");
         categories
             .entry(document["category"].as_str().unwrap())
             .or_default()
@@ -38,7 +41,7 @@ fn there_are_64_or_more_each_described_and_as_loud_as_its_category() {
     }
     assert_eq!(
         categories.keys().copied().collect::<Vec<_>>(),
-        ["Bass", "Keys", "Lead", "Lesson", "Pad", "Pluck", "Sequence", "Texture"]
+        ["Bass", "Drum", "FX", "Keys", "Lead", "Lesson", "Pad", "Pluck", "Sequence", "Texture"]
     );
     for members in categories.values() {
         let mean = members.iter().map(|member| member.1).sum::<f64>() / members.len() as f64;
@@ -67,21 +70,68 @@ fn each_sounds_across_the_keys_has_room_for_a_chord_no_offset_and_an_end() {
     }
 }
 
-#[test]
-fn the_wheel_and_every_named_macro_change_the_sound() {
-    for (name, sound, document) in presets() {
-        let take =
-            |step: Step| play(&sound, &[(0.0, step), (0.0, on(57)), (0.6, off(57))], 1.0).left;
-        let plain = take(cc(1, 0));
-        assert!(difference_db(&plain, &take(cc(1, 127))) > -30.0, "{name}: the wheel");
-        for number in 1..=4 {
-            assert!(!document["macros"][number - 1].as_str().unwrap().is_empty(), "{name}");
-            assert!(
-                difference_db(&plain, &take(set(&format!("macro{number}"), 100))) > -36.0,
-                "{name}: macro {number}"
-            );
-        }
+/// The square roots of the amplitudes in a spectrogram of both channels. They grow much as loudness
+/// does, and take no notice of phase.
+fn impression(take: &Take, from: f64) -> Vec<f32> {
+    const LEN: usize = 4096;
+    let plan = RealFftPlanner::new().plan_fft_forward(LEN);
+    let hann: Vec<f32> = (0..LEN).map(|n| (PI * n as f32 / LEN as f32).sin().powi(2)).collect();
+    let mut levels = Vec::new();
+    let channels = [&take.left, &take.right].map(|it| &it[(from * RATE) as usize..]);
+    for frame in channels.into_iter().flat_map(|it| it.windows(LEN).step_by(LEN / 2)) {
+        let mut windowed: Vec<f32> =
+            frame.iter().zip(&hann).map(|(x, weight)| x * weight).collect();
+        let mut bins = plan.make_output_vec();
+        plan.process(&mut windowed, &mut bins).unwrap();
+        levels.extend(bins[..LEN / 3].iter().map(|bin| bin.norm_sqr().sqrt().sqrt()));
     }
+    levels
+}
+
+/// The rise in level, in dB, that would change an impression as much.
+fn change_db(before: &[f32], after: &[f32]) -> f64 {
+    let difference: Vec<f32> = before.iter().zip(after).map(|(a, b)| a - b).collect();
+    2.0 * db(1.0 + rms(&difference) / rms(before))
+}
+
+#[test]
+fn each_macro_the_wheel_pressure_and_velocity_change_it_as_clearly_as_two_decibels() {
+    let mut faint = Vec::new();
+    for (name, sound, document) in presets() {
+        let hear = |step: Step, velocity: u8| {
+            let note = Step::Midi([0x90, 57, velocity]);
+            impression(&play(&sound, &[(0.0, step), (0.05, note), (0.75, off(57))], 1.1), 0.0)
+        };
+        // For what takes its time: lengths, releases and echoes.
+        let hear_end = |step: Step| {
+            let note = Step::Midi([0x90, 57, 110]);
+            impression(&play(&sound, &[(0.0, step), (0.05, note), (2.2, off(57))], 3.7), 1.8)
+        };
+        let (plain, press) = (hear(cc(1, 0), 110), Step::Midi([0xd0, 127, 0]));
+        let pressed = hear(press.clone(), 110);
+        // Some released presets, such as the organs, feel velocity only through pressure.
+        let mut changes = vec![
+            ("the wheel".into(), change_db(&plain, &hear(cc(1, 127), 110))),
+            ("pressure".into(), change_db(&plain, &pressed)),
+            ("velocity".into(), change_db(&pressed, &hear(press, 20))),
+        ];
+        for number in 1..=4 {
+            let label = document["macros"][number - 1].as_str().filter(|it| !it.is_empty());
+            let turn = || set(&format!("macro{number}"), 100);
+            let mut change = change_db(&plain, &hear(turn(), 110));
+            if change < 2.0 {
+                change = change.max(change_db(&hear_end(cc(1, 0)), &hear_end(turn())));
+            }
+            changes.push((label.expect(&name).to_owned(), change));
+        }
+        faint.extend(
+            changes
+                .iter()
+                .filter(|it| it.1 < 2.0)
+                .map(|(what, db)| format!("{name}: {what}, {db:.1} dB")),
+        );
+    }
+    assert!(faint.is_empty(), "{faint:#?}");
 }
 
 #[test]

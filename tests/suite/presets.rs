@@ -130,25 +130,28 @@ fn random_and_mutated_sounds_are_playable_and_repeatable() {
     }
 }
 
-/// The files in `fixtures` were written by the release that defined format 1. Never regenerate them.
+/// The files in `fixtures` were written by the release that defined their format. Never regenerate them.
 #[test]
-fn format_1_still_opens_and_sounds_as_it_did() {
-    let expected = read_wav(&fixture("format-1.wav"));
-    let script = [(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))];
-    let mut host = Host::new(&built(), RATE);
-    assert!(host.load(&std::fs::read(fixture("format-1.clap-state")).unwrap()));
-    for take in [
-        play(&Sound::preset(fixture("format-1.sequency")).unwrap(), &script, 0.5),
-        host.play(&script, 0.5, 512),
-    ] {
-        assert_below(
-            difference_db(&expected.left, &take.left)
-                .max(difference_db(&expected.right, &take.right)),
-            -60.0,
-            "format 1",
-        );
+fn each_format_still_opens_and_sounds_as_it_did() {
+    for format in ["format-1", "format-2"] {
+        let file = |kind: &str| fixture(&format!("{format}.{kind}"));
+        let expected = read_wav(&file("wav"));
+        let script = [(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))];
+        let mut host = Host::new(&built(), RATE);
+        assert!(host.load(&std::fs::read(file("clap-state")).unwrap()));
+        for take in [
+            play(&Sound::preset(file("sequency")).unwrap(), &script, 0.5),
+            host.play(&script, 0.5, 512),
+        ] {
+            assert_below(
+                difference_db(&expected.left, &take.left)
+                    .max(difference_db(&expected.right, &take.right)),
+                -60.0,
+                format,
+            );
+        }
+        assert_eq!(clap::document_of(&host.save())["controllers"]["21"], "filter_cutoff");
     }
-    assert_eq!(clap::document_of(&host.save())["controllers"]["21"], "filter_cutoff");
 }
 
 #[test]

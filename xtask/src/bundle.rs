@@ -1,9 +1,11 @@
 //! Builds what is shipped.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
-use crate::setup;
-use crate::shell::{Run, cargo, target};
+use crate::shell::{Run, cargo, remove, target};
+use crate::{cross, setup};
 
 /// Builds the program and bundles both plugins, for both processors on macOS if `universal`.
 pub fn build(universal: bool) -> Result<()> {
@@ -21,4 +23,13 @@ pub fn build(universal: bool) -> Result<()> {
 /// so the usual way would compile everything twice.
 pub fn wrap() -> Result<()> {
     nice_plug_xtask::bundle(&target(), "sequency", &["--release".into()], false)
+}
+
+/// Bundles what was built for `triple`, and returns the bundles' folder.
+pub fn wrap_for(triple: &str) -> Result<PathBuf> {
+    let bundles = cross::folder().join("bundled");
+    remove(&bundles)?;
+    let args = ["--release", "--target", triple].map(String::from);
+    nice_plug_xtask::bundle(&cross::folder(), "sequency", &args, false)?;
+    Ok(bundles)
 }

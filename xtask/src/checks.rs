@@ -23,7 +23,9 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
     }
     cargo("check --workspace --locked").run()?;
     cargo("clippy --workspace --all-targets --locked -- --deny warnings").run()?;
-    crate::licences::check()?;
+    crate::licences::check(&shell::host()?)?;
+
+    cargo("test --locked --package xtask").run()?;
 
     // Tests run optimised: they render hours of sound.
     cargo("build --release --locked --lib --bins --tests").run()?;

@@ -25,22 +25,19 @@ const ALLOWED: [&str; 13] = [
     "MPL-2.0",
 ];
 
-fn linked() -> Result<Vec<Package>> {
-    let tree = cargo("tree --locked --package sequency --edges normal --prefix none --format {p}")
-        .read()?;
+fn linked(triple: &str) -> Result<Vec<Package>> {
+    let mut tree =
+        cargo("tree --locked --package sequency --edges normal --prefix none --format {p}");
+    let tree = tree.args(["--target", triple]).read()?;
     let names: BTreeSet<String> = tree
         .lines()
         .skip(1)
         .map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" "))
         .collect();
-    let host = cargo("-vV")
-        .read()?
-        .lines()
-        .find_map(|line| line.strip_prefix("host: "))
-        .unwrap_or_default()
-        .to_string();
-    let packages =
-        MetadataCommand::new().other_options(["--filter-platform".into(), host]).exec()?.packages;
+    let packages = MetadataCommand::new()
+        .other_options(["--filter-platform".into(), triple.into()])
+        .exec()?
+        .packages;
     Ok(packages
         .into_iter()
         .filter(|package| names.contains(&format!("{} v{}", package.name, package.version)))
@@ -54,8 +51,8 @@ fn is_allowed(expression: &str) -> bool {
         .all(|part| part.split([' ', '/', '(', ')']).any(|name| ALLOWED.contains(&name)))
 }
 
-pub fn check() -> Result<()> {
-    let packages = linked()?;
+pub fn check(triple: &str) -> Result<()> {
+    let packages = linked(triple)?;
     let refused =
         packages.iter().filter(|package| !package.license.as_deref().is_some_and(is_allowed));
     let refused: Vec<String> = refused
@@ -73,9 +70,9 @@ pub fn check() -> Result<()> {
 }
 
 /// Each crate with its licence, where its source is, and its own licence files.
-pub fn notices() -> Result<String> {
+pub fn notices(triple: &str) -> Result<String> {
     let mut text = String::from("Sequency contains these crates, unchanged.\n");
-    for package in linked()? {
+    for package in linked(triple)? {
         let licence = package.license.unwrap_or_default();
         let source = package.repository.unwrap_or_default();
         text += &format!(

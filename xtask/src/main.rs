@@ -2,11 +2,14 @@
 
 mod bundle;
 mod checks;
+mod cross;
 mod install;
 mod licences;
 mod package;
+mod platforms;
 mod setup;
 mod shell;
+mod wine;
 
 use anyhow::{Result, bail};
 
@@ -18,6 +21,8 @@ cargo xtask compare [SECTION]  measure beside FluidSynth and Vital, and update d
 cargo xtask screenshots        redraw the editor's pictures
 cargo xtask docs               regenerate the parameter reference and the circuit traces
 cargo xtask dist [--check]     make the archive; --check also tries each way to install
+cargo xtask dist --target x86_64-pc-windows-gnu    make the archive and the installer for Windows
+cargo xtask platforms [NAME]   build and try linux, windows under Wine, and arm under qemu
 cargo xtask bundle sequency --release";
 
 fn main() -> Result<()> {
@@ -31,8 +36,10 @@ fn main() -> Result<()> {
         ["compare", ref sections @ ..] => checks::compare(sections),
         ["screenshots"] => checks::screenshots(),
         ["docs"] => checks::docs(),
-        ["dist"] => package::dist().map(drop),
-        ["dist", "--check"] => package::check(&package::dist()?),
+        ["dist"] => package::dist(&shell::host()?).map(drop),
+        ["dist", "--check"] => package::check(&package::dist(&shell::host()?)?.archive),
+        ["dist", "--target", triple] => package::dist(triple).map(drop),
+        ["platforms", ref names @ ..] => platforms::try_out(names),
         ["bundle" | "bundle-universal", ..] => {
             setup::system(setup::Purpose::Build)?;
             nice_plug_xtask::main_with_args("cargo xtask", args)

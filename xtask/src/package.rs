@@ -1,33 +1,74 @@
 //! The release archive, and a trial of each way to install.
 
-use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::shell::{self, Run, cargo, command};
+use crate::{bundle, cross, licences};
 
 fn version() -> Result<String> {
-    Ok(command(shell::program(), "--version")
-        .read()?
-        .split_whitespace()
-        .last()
-        .unwrap_or_default()
-        .into())
+    let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
+    Ok(metadata.root_package().context("there is no package")?.version.to_string())
 }
 
-/// Returns the archive's path.
-pub fn dist() -> Result<PathBuf> {
-    crate::bundle::build(true)?;
-    crate::licences::check()?;
-    let name =
-        format!("sequency-{}-{OS}-{}", version()?, if OS == "macos" { "universal" } else { ARCH });
-    let (out, program) = (shell::target().join("dist"), shell::program_name());
+pub struct Release {
+    /// What the archive holds.
+    pub folder: PathBuf,
+    pub archive: PathBuf,
+}
+
+impl Release {
+    pub fn installer(&self) -> PathBuf {
+        let mut name = self.folder.clone().into_os_string();
+        name.push("-setup.exe");
+        name.into()
+    }
+}
+
+/// Returns the bundles' folder and the program.
+fn build(triple: &str) -> Result<(PathBuf, PathBuf)> {
+    let is_native = triple == shell::host()?;
+    if cfg!(target_os = "linux") && triple == cross::WINDOWS {
+        cross::build_for_windows()?;
+        return Ok((bundle::wrap_for(triple)?, cross::output(triple).join("sequency.exe")));
+    } else if !is_native {
+        bail!("an archive is made for this system, or on Linux for {}", cross::WINDOWS);
+    } else if cfg!(target_os = "linux") {
+        cross::build_for_old_linux(triple)?;
+        return Ok((bundle::wrap_for(triple)?, cross::output(triple).join("sequency")));
+    }
+    bundle::build(true)?;
+    if cfg!(target_os = "macos") {
+        let halves = ["x86_64", "aarch64"]
+            .map(|arch| shell::target().join(format!("{arch}-apple-darwin/release/sequency")));
+        command("lipo", "-create -output").arg(shell::program()).args(halves).run()?;
+    }
+    Ok((shell::bundles(), shell::program()))
+}
+
+pub fn dist(triple: &str) -> Result<Release> {
+    let (bundles, program) = build(triple)?;
+    licences::check(triple)?;
+    let (is_windows, is_macos) = (triple.contains("windows"), triple.contains("apple"));
+    let processor = triple.split('-').next().unwrap_or_default();
+    let system = match (is_windows, is_macos) {
+        (true, _) => format!("windows-{processor}"),
+        (_, true) => "macos-universal".into(),
+        _ => format!("linux-{processor}"),
+    };
+    let (out, name) = (shell::target().join("dist"), format!("sequency-{}-{system}", version()?));
     let folder = out.join(&name);
     shell::remove(&folder)?;
-    for plugin in ["Sequency.vst3", "Sequency.clap"] {
-        shell::copy(&shell::bundles().join(plugin), &folder.join(plugin))?;
+    for built in [bundles.join("Sequency.vst3"), bundles.join("Sequency.clap"), program] {
+        let place = folder.join(built.file_name().unwrap_or_default());
+        shell::copy(&built, &place)?;
+        if is_macos {
+            // Ad hoc, without which Apple's processors run nothing.
+            command("codesign", "--force --sign -").arg(&place).run()?;
+            command("codesign", "--verify --strict").arg(&place).run()?;
+        }
     }
     for (from, to) in [
         ("README.md", "README.md"),
@@ -37,19 +78,25 @@ pub fn dist() -> Result<PathBuf> {
     ] {
         shell::copy(from.as_ref(), &folder.join(to))?;
     }
-    if OS == "macos" {
-        let halves = ["x86_64", "aarch64"]
-            .map(|arch| shell::target().join(format!("{arch}-apple-darwin/release/{program}")));
-        command("lipo", "-create -output").arg(folder.join(program)).args(halves).run()?;
+    fs::write(folder.join("LICENSE-THIRD-PARTY.txt"), licences::notices(triple)?)?;
+    let archive = format!("{name}.{}", if is_windows { "zip" } else { "tar.gz" });
+    let release = Release { folder, archive: out.join(&archive) };
+    shell::remove(&release.archive)?;
+    if is_windows && cfg!(target_os = "linux") {
+        command("zip", "-qr").args([&archive, &name]).current_dir(&out).run()?;
+        command("makensis", "-V2 -WX")
+            .arg(format!("-DVERSION={}", version()?))
+            .arg(format!("-DFOLDER={}", release.folder.display()))
+            .arg(format!("-DOUTPUT={}", release.installer().display()))
+            .arg("xtask/installer.nsi")
+            .run()?;
+        println!("Wrote {}", release.installer().display());
     } else {
-        shell::copy(&shell::program(), &folder.join(program))?;
+        // The tar that comes with Windows writes ZIP files too.
+        command("tar", "-caf").args([&archive, &name]).current_dir(&out).run()?;
     }
-    fs::write(folder.join("LICENSE-THIRD-PARTY.txt"), crate::licences::notices()?)?;
-    // The tar that comes with Windows writes ZIP files too.
-    let archive = format!("{name}.{}", if OS == "windows" { "zip" } else { "tar.gz" });
-    command("tar", "-caf").args([&archive, &name]).current_dir(&out).run()?;
-    println!("Wrote {}", out.join(&archive).display());
-    Ok(out.join(archive))
+    println!("Wrote {}", release.archive.display());
+    Ok(release)
 }
 
 /// Outside the checkout, the archive, the last commit and the packaged crate must render the same demo.

@@ -12,6 +12,12 @@ pub enum Purpose {
     Test,
     PublicFiles,
     Compare,
+    Python,
+    Windows,
+    Wine,
+    Arm,
+    /// The sources of Rust's standard library, and the compiler that goes with them.
+    StandardLibrary,
 }
 
 fn debian_packages(purpose: Purpose) -> &'static str {
@@ -22,6 +28,13 @@ fn debian_packages(purpose: Purpose) -> &'static str {
         }
         Purpose::PublicFiles => "openttd-openmsx",
         Purpose::Compare => "python3-venv libfluidsynth3 timgm6mb-soundfont libgl1",
+        Purpose::Python => "python3-venv",
+        Purpose::Windows => "gcc-mingw-w64-x86-64 nsis zip",
+        Purpose::Wine => "wine wine64 xvfb xauth libgl1 libgl1-mesa-dri libglx-mesa0",
+        Purpose::Arm => {
+            "gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user pkgconf:arm64 libasound2-dev:arm64 libjack-jackd2-dev:arm64"
+        }
+        Purpose::StandardLibrary => "rustc-web cargo-web rust-web-src",
     }
 }
 
@@ -55,6 +68,9 @@ pub fn system(purpose: Purpose) -> Result<()> {
         return Ok(());
     }
     let as_root = if command("id", "-u").read()?.trim() == "0" { "env" } else { "sudo" };
+    if matches!(purpose, Purpose::Arm) {
+        command(as_root, "dpkg --add-architecture arm64").run()?;
+    }
     command(as_root, "apt-get update -qq").run()?;
     command(
         as_root,

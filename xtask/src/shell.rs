@@ -41,6 +41,13 @@ pub fn cargo(words: &str) -> Command {
     command(std::env::var_os("CARGO").unwrap_or("cargo".into()), words)
 }
 
+/// This system's target triple.
+pub fn host() -> Result<String> {
+    let about = cargo("-vV").read()?;
+    let triple = about.lines().find_map(|line| line.strip_prefix("host: "));
+    triple.map(String::from).context("Cargo does not name its system")
+}
+
 pub trait Run {
     fn run(&mut self) -> Result<()>;
     /// Runs it and returns what it prints.

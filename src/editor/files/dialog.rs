@@ -78,7 +78,7 @@ impl Dialog {
             bottom.cut_right(80.0),
             if self.warned {
                 "Replace"
-            } else if exporting {
+            } else if !matches!(self.purpose, Purpose::Load(_)) {
                 "Export"
             } else {
                 "Open"

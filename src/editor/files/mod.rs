@@ -12,6 +12,7 @@ use super::icons::Icon;
 use super::layout::Cut;
 use super::theme;
 use super::view::View;
+use crate::formats::file;
 use crate::sound::Destination;
 use dialog::Action;
 
@@ -61,6 +62,12 @@ impl View<'_> {
         }
         match purpose {
             Purpose::Load(destination) => self.session.load(destination, path),
+            Purpose::ExportPreset => {
+                let (sound, shown) = (self.session.sound(), file::shown(&path));
+                self.session.jobs.add_errand(format!("Exporting to {shown}"), move |progress| {
+                    sound.export(&path, progress).map(|()| format!("Exported to {shown}"))
+                });
+            }
             Purpose::ExportTable { source } => {
                 _ = self.session.report(self.session.sound().export_table(source, &path))
             }

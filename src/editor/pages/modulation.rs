@@ -92,13 +92,16 @@ fn tabs(
 }
 
 fn midi(view: &mut View, mut body: Rect) {
-    view.row(body.cut_left(170.0), [Master::BendRange, Master::Mpe, Master::MidiMap]);
+    view.row(
+        body.cut_left(226.0),
+        [Master::BendRange, Master::Mpe, Master::MidiMap, Master::ProgramChange],
+    );
     let (inner, store) = (view.well(body).expand(4.0), view.session.store.clone());
     let learnt: Vec<_> = store.controllers.assignments().collect();
     if learnt.is_empty() {
         return view.paragraph(
             inner.shrink(4.0),
-            "To use a hardware knob, right-click any control, choose MIDI learn and turn the knob.",
+            "Right-click a control to bind a hardware knob.",
             11.5,
         );
     }

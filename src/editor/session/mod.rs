@@ -122,6 +122,7 @@ impl Session {
         match self.jobs.poll(self.time) {
             Some(Ok(Outcome::Change(change))) => self.apply(change),
             Some(Ok(Outcome::Sound(sound, home))) => self.browse_to(*sound, home),
+            Some(Ok(Outcome::Report(text))) => self.message = Some(text),
             Some(Err(error)) => _ = self.report(Err(error)),
             None => {}
         }

@@ -90,6 +90,17 @@ fn export_asks_before_it_replaces() {
 }
 
 #[test]
+fn the_sound_is_exported_as_a_folder() {
+    let mut bench = Bench::new("a_level=30");
+    bench.click("Presets");
+    bench.browse("Export…");
+    bench.click("Export");
+    assert!(bench.message().starts_with("Exported to"));
+    let sound = crate::Sound::preset(bench.folder.path().join("Init/Init.sequency")).unwrap();
+    assert_eq!(sound.patch[crate::patch::Src::Level.of(0)].round(), 30.0);
+}
+
+#[test]
 fn zones_are_added_edited_and_removed() {
     let mut bench = Bench::new("a_engine=sample");
     bench.write_table("a.wav", 40);

@@ -31,7 +31,7 @@ fn twelve_presets_on_one_undo_brings_the_edited_sound_back_and_recent_has_it_too
     bench.edit();
     assert!(bench.has("Preset, edited"));
     (0..12).for_each(|_| bench.click("Next preset"));
-    assert!(bench.name() == "Stacked Saws" && bench.has("Preset"));
+    assert!(bench.name() == "Jungle Reese" && bench.has("Preset"));
     assert_eq!(bench.recent(), [("Init".into(), 75.0)]);
     bench.click("Undo");
     assert_eq!(
@@ -42,7 +42,7 @@ fn twelve_presets_on_one_undo_brings_the_edited_sound_back_and_recent_has_it_too
     bench.click("Undo");
     assert!(bench.has("Preset"));
     (0..2).for_each(|_| bench.click("Redo"));
-    assert!(bench.name() == "Stacked Saws" && bench.has("Preset"));
+    assert!(bench.name() == "Jungle Reese" && bench.has("Preset"));
 
     ["Presets", "Show Recent"].into_iter().for_each(|label| bench.click(label));
     bench.click_at(bench.place("Sounds").left_top() + vec2(100.0, 20.0), PointerButton::Primary);
@@ -157,4 +157,23 @@ fn the_browser_filters_by_tag_and_author_steps_by_key_and_auditions_on_request()
     assert!(peak(&bench.play(0.1)) > 0.05 && bench.ui.state().live.snapshot.held_keys == 1 << 60);
     bench.play(2.0);
     assert_eq!(bench.ui.state().live.snapshot.held_keys, 0);
+}
+
+#[test]
+fn a_program_change_is_switched_on_shown_and_costs_no_sound() {
+    use crate::performance::Event::{Controller, Program};
+    let mut bench = Bench::new("");
+    let library = Library::at(bench.folder.path().into());
+    library.save(&super::sound("a_level=30"), "07 Mine").unwrap();
+    bench.edit();
+    ["Modulation", "Program Change"].into_iter().for_each(|label| bench.click(label));
+    bench.run_engine();
+    bench.send(Program { channel: 0, number: 1 });
+    bench.settle();
+    assert_eq!((&*bench.name(), bench.recent()), ("Ladder Acid", vec![("Init".into(), 75.0)]));
+    bench.send(Controller { channel: 0, number: 32, value: 100.0 / 127.0 });
+    bench.send(Program { channel: 0, number: 7 });
+    bench.click("Presets");
+    assert_eq!((&*bench.name(), bench.value("a_level").round()), ("07 Mine", 30.0));
+    assert!(bench.shows("Bank 100, program 7"));
 }

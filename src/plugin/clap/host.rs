@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use clap_sys::ext::context_menu::*;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
+use clap_sys::ext::preset_load::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_host_voice_info};
@@ -13,6 +14,7 @@ use clap_sys::host::clap_host;
 
 use crate::editor::{HostMenu, Size};
 use crate::plugin::parameters;
+use crate::plugin::text::c_string;
 
 type Call = Option<unsafe extern "C" fn(*const clap_host)>;
 
@@ -27,6 +29,7 @@ struct Extensions {
     gui: Option<clap_host_gui>,
     menu: Option<clap_host_context_menu>,
     params: Option<clap_host_params>,
+    presets: Option<clap_host_preset_load>,
     state: Option<clap_host_state>,
     tail: Option<clap_host_tail>,
     voices: Option<clap_host_voice_info>,
@@ -56,6 +59,9 @@ impl Host {
                     .find(CLAP_EXT_CONTEXT_MENU)
                     .or_else(|| self.find(CLAP_EXT_CONTEXT_MENU_COMPAT)),
                 params: self.find(CLAP_EXT_PARAMS),
+                presets: self
+                    .find(CLAP_EXT_PRESET_LOAD)
+                    .or_else(|| self.find(CLAP_EXT_PRESET_LOAD_COMPAT)),
                 state: self.find(CLAP_EXT_STATE),
                 tail: self.find(CLAP_EXT_TAIL),
                 voices: self.find(CLAP_EXT_VOICE_INFO),
@@ -102,6 +108,26 @@ impl Host {
         if let Some(rescan) = self.extensions().params.and_then(|params| params.rescan) {
             // SAFETY: it is this host's function.
             unsafe { rescan(self.raw, CLAP_PARAM_RESCAN_VALUES) };
+        }
+    }
+
+    /// Says how the preset at a location and a key has fared.
+    pub fn preset_loaded(
+        &self,
+        kind: u32,
+        texts: [Option<&CStr>; 2],
+        error: Option<&anyhow::Error>,
+    ) {
+        let Some(presets) = self.extensions().presets else { return };
+        let [location, key] = texts.map(|text| text.map_or(std::ptr::null(), CStr::as_ptr));
+        // SAFETY: these are this host's functions, and the texts outlive the calls.
+        unsafe {
+            match error.map(|error| c_string(&format!("{error:#}"))) {
+                None => presets.loaded.map(|tell| tell(self.raw, kind, location, key)),
+                Some(why) => presets
+                    .on_error
+                    .map(|tell| tell(self.raw, kind, location, key, 0, why.as_ptr())),
+            };
         }
     }
 

@@ -1,11 +1,14 @@
 //! The CLAP shell: its entry point, and the life of an instance.
 
+mod discovery;
 mod events;
 mod gui;
 mod host;
+mod identity;
 mod params;
 mod plugin;
 mod ports;
+mod preset_load;
 mod process;
 mod remote_controls;
 mod state;
@@ -16,37 +19,16 @@ use std::ptr::null;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::{audio_ports, audio_ports_config, latency, note_ports, tail, voice_info};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{
+    CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT,
+};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
-use clap_sys::plugin_features::*;
 use clap_sys::version::CLAP_VERSION;
 
 use super::contain;
+use identity::{DESCRIPTOR, ID};
 use plugin::{Plugin, with};
-
-/// Permanent.
-const ID: &CStr = c"org.sequency.sequency";
-
-const FEATURES: &[*const c_char] = &[
-    CLAP_PLUGIN_FEATURE_INSTRUMENT.as_ptr(),
-    CLAP_PLUGIN_FEATURE_SYNTHESIZER.as_ptr(),
-    CLAP_PLUGIN_FEATURE_SAMPLER.as_ptr(),
-    CLAP_PLUGIN_FEATURE_STEREO.as_ptr(),
-    null(),
-];
-
-static DESCRIPTOR: clap_plugin_descriptor = clap_plugin_descriptor {
-    clap_version: CLAP_VERSION,
-    id: ID.as_ptr(),
-    name: c"Sequency".as_ptr(),
-    vendor: c"Sequency".as_ptr(),
-    url: c"".as_ptr(),
-    manual_url: c"".as_ptr(),
-    support_url: c"".as_ptr(),
-    version: concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(),
-    description: c"A hybrid synthesizer built like the digital circuits of the 1980s".as_ptr(),
-    features: FEATURES.as_ptr(),
-};
 
 static FACTORY: clap_plugin_factory = clap_plugin_factory {
     get_plugin_count: Some(count),
@@ -73,8 +55,16 @@ extern "C" fn leave() {}
 
 unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
     // SAFETY: CLAP passes ids as C strings.
-    let known = unsafe { super::text::c_str(id) } == CLAP_PLUGIN_FACTORY_ID;
-    if known { (&raw const FACTORY).cast() } else { null() }
+    let id = unsafe { super::text::c_str(id) };
+    if id == CLAP_PLUGIN_FACTORY_ID {
+        (&raw const FACTORY).cast()
+    } else if [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT]
+        .contains(&id)
+    {
+        (&raw const discovery::FACTORY).cast()
+    } else {
+        null()
+    }
 }
 
 extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
@@ -147,6 +137,8 @@ unsafe extern "C" fn extension(_: *const clap_plugin, id: *const c_char) -> *con
         offer(voice_info::CLAP_EXT_VOICE_INFO, &process::VOICES),
         offer(ids::gui::CLAP_EXT_GUI, &gui::GUI),
         offer(ids::params::CLAP_EXT_PARAMS, &params::PARAMS),
+        offer(ids::preset_load::CLAP_EXT_PRESET_LOAD, &preset_load::PRESET_LOAD),
+        offer(ids::preset_load::CLAP_EXT_PRESET_LOAD_COMPAT, &preset_load::PRESET_LOAD),
         offer(ids::state::CLAP_EXT_STATE, &state::STATE),
         offer(ids::remote_controls::CLAP_EXT_REMOTE_CONTROLS, &remote_controls::PAGES),
         offer(ids::remote_controls::CLAP_EXT_REMOTE_CONTROLS_COMPAT, &remote_controls::PAGES),

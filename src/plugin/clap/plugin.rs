@@ -13,6 +13,7 @@ use super::host::Host;
 use crate::editor::{Parent, SharedEditor, Window};
 use crate::instance::{self, Processor, Signal, Store};
 use crate::plugin::{contain, parameters};
+use crate::sound::library::Library;
 
 /// The cells belong to the main thread.
 pub struct Plugin {
@@ -62,6 +63,7 @@ impl Plugin {
 
     /// Passes on what only the main thread may.
     pub fn tell_host(&self) {
+        self.store.open_programs(&Library::users());
         if self.store.dirty.take() {
             self.host.mark_dirty();
         }

@@ -139,7 +139,10 @@ impl Plugin {
         if std::mem::replace(&mut audio.voices, voices) != voices {
             self.voices_changed.raise();
         }
-        if self.voices_changed.is_raised() || self.store.dirty.is_raised() {
+        if self.voices_changed.is_raised()
+            || self.store.dirty.is_raised()
+            || self.store.wants_programs()
+        {
             self.host.request_callback();
         }
     }

@@ -23,32 +23,44 @@ fn beside(value: f32) -> f32 {
 }
 
 impl Controller {
-    pub const COUNT: usize = 16 * Received::PER_CHANNEL;
+    const PER_CHANNEL: usize = Received::BEND as usize + 1;
+    /// The program changes are listed after this many, and numbered before them.
+    const BEFORE_PROGRAMS: usize = 16 * Self::PER_CHANNEL;
+    pub const COUNT: usize = Self::BEFORE_PROGRAMS + 16;
     const FIRST: ParamID = (1 << 31) - Self::COUNT as ParamID;
 
     pub fn new(channel: i16, number: i16) -> Option<Self> {
-        let number = u8::try_from(number).ok().filter(|&number| number <= Received::BEND)?;
+        let number = u8::try_from(number).ok().filter(|&number| number <= Received::PROGRAM)?;
         Some(Self { channel: u8::try_from(channel).ok().filter(|&channel| channel < 16)?, number })
     }
 
     pub fn at(index: usize) -> Option<Self> {
-        let (channel, number) = (index / Received::PER_CHANNEL, index % Received::PER_CHANNEL);
-        (index < Self::COUNT).then_some(Self { channel: channel as u8, number: number as u8 })
+        let (channel, number) = match index.checked_sub(Self::BEFORE_PROGRAMS) {
+            None => (index / Self::PER_CHANNEL, (index % Self::PER_CHANNEL) as u8),
+            Some(channel) => (channel, Received::PROGRAM),
+        };
+        (index < Self::COUNT).then_some(Self { channel: channel as u8, number })
     }
 
     pub fn of_parameter(id: ParamID) -> Option<Self> {
-        Self::at(id.checked_sub(Self::FIRST)? as usize)
+        let offset = (id.checked_sub(Self::FIRST)? as usize..Self::COUNT).next()?;
+        Self::at((offset + Self::BEFORE_PROGRAMS) % Self::COUNT)
     }
 
     pub fn parameter(self) -> ParamID {
-        let index = usize::from(self.channel) * Received::PER_CHANNEL + usize::from(self.number);
-        Self::FIRST + index as ParamID
+        let channel = usize::from(self.channel);
+        let offset = match self.number {
+            Received::PROGRAM => channel,
+            number => 16 + channel * Self::PER_CHANNEL + usize::from(number),
+        };
+        Self::FIRST + offset as ParamID
     }
 
     pub fn name(self) -> String {
         let kind = match self.number {
             Received::PRESSURE => "Channel Pressure".into(),
             Received::BEND => "Pitch Bend".into(),
+            Received::PROGRAM => "Program".into(),
             number => format!("CC {number}"),
         };
         format!("MIDI Ch. {} {kind}", self.channel + 1)
@@ -65,7 +77,7 @@ impl Controller {
     }
 
     /// Hosts lose the order of controllers that share a sample. This is the likeliest one:
-    /// resets, then the choice of a parameter, then its data.
+    /// resets, then the choice of a parameter, then its data, and a program after its bank.
     pub fn turn(self) -> u8 {
         match self.number {
             120..=127 => 0,
@@ -73,6 +85,7 @@ impl Controller {
             100 | 101 => 3,
             6 => 4,
             38 => 5,
+            Received::PROGRAM => 6,
             _ => 1,
         }
     }
@@ -82,6 +95,7 @@ impl Controller {
         match number {
             Received::PRESSURE => Event::Pressure { channel, value },
             Received::BEND => Event::bend(channel, value * 16_383.0),
+            Received::PROGRAM => Event::Program { channel, number: (127.0 * value).round() as u8 },
             _ => Event::Controller { channel, number, value },
         }
     }

@@ -14,10 +14,11 @@ use super::plugin::{Plugin, read_utf16, reply, verdict};
 use super::units::unit_of;
 use super::view::View;
 use crate::instance::lock;
-use crate::patch::{COUNT, Id};
+use crate::patch::{COUNT, Id, Master};
 use crate::plugin::parameters::{self, numbered};
 use crate::plugin::text::{c_str, utf16};
 use crate::plugin::{answer, contain};
+use crate::sound::library::Library;
 
 /// The controllers stand after this many parameters, and any later parameters after them.
 const BEFORE_CONTROLLERS: usize = 291;
@@ -134,6 +135,9 @@ impl IEditControllerTrait for Plugin {
                 store.values.show(id, position);
             } else {
                 store.values.set(id, position);
+            }
+            if id == Master::ProgramChange.into() {
+                contain((), || store.open_programs(&Library::users()));
             }
         }
         kResultOk

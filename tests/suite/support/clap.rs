@@ -2,13 +2,15 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::ThreadId;
 
 use clack_extensions::context_menu::*;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::preset_discovery::preset_data::Location;
+use clack_extensions::preset_discovery::{HostPresetLoad, HostPresetLoadImpl};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_host::events::EventFlags;
 use clack_host::events::event_types::*;
@@ -34,6 +36,8 @@ pub struct Project {
     pub is_dirty: Cell<bool>,
     /// Where the plugin has asked for a parameter's menu.
     pub menu: Cell<Option<[i32; 2]>>,
+    /// Why the last preset was not loaded.
+    pub preset_error: Cell<String>,
     main_thread: ThreadId,
 }
 
@@ -43,6 +47,14 @@ impl HostStateImpl for Project {
     fn mark_dirty(&self) {
         self.is_dirty.set(std::thread::current().id() == self.main_thread);
     }
+}
+
+impl HostPresetLoadImpl for Project {
+    fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, message: Option<&CStr>) {
+        self.preset_error.set(message.unwrap_or_default().to_string_lossy().into());
+    }
+
+    fn loaded(&self, _: Location, _: Option<&CStr>) {}
 }
 
 impl HostContextMenuImpl for Project {
@@ -72,7 +84,10 @@ impl HostHandlers for Requests {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
-        extensions.register::<HostState>().register::<HostContextMenu>();
+        extensions
+            .register::<HostState>()
+            .register::<HostContextMenu>()
+            .register::<HostPresetLoad>();
     }
 }
 
@@ -162,6 +177,7 @@ impl Host {
             |_| Project {
                 is_dirty: false.into(),
                 menu: None.into(),
+                preset_error: Cell::default(),
                 main_thread: std::thread::current().id(),
             },
             entry,

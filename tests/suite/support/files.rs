@@ -31,7 +31,7 @@ impl Folder {
 
     /// `sequency` with these words. A `+` stands for a space inside a word.
     pub fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sequency"));
+        let mut command = super::launch(env!("CARGO_BIN_EXE_sequency").as_ref());
         command
             .args(words.split_whitespace().map(|word| word.replace('+', " ")))
             .current_dir(self.0.path())
@@ -227,7 +227,9 @@ pub fn song(script: &Script) -> Vec<u8> {
     let (mut track, mut last) = (Vec::new(), 0);
     for (time, step) in script {
         let bytes = match step {
-            Step::Midi(message) => message[..if message[0] >> 4 == 0xd { 2 } else { 3 }].to_vec(),
+            Step::Midi(message) => {
+                message[..if matches!(message[0] >> 4, 0xc | 0xd) { 2 } else { 3 }].to_vec()
+            }
             Step::SysEx(message) => {
                 let len = message.len() - 1;
                 [&[0xf0, (len >> 7) as u8 | 128, len as u8 & 127], &message[1..]].concat()

@@ -6,7 +6,8 @@ pub mod files;
 pub mod measure;
 mod player;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -30,9 +31,19 @@ pub fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
+/// One of our programs, in `SEQUENCY_EMULATOR` if it is for another processor.
+pub fn launch(program: &Path) -> Command {
+    let Some(emulator) = std::env::var_os("SEQUENCY_EMULATOR") else {
+        return Command::new(program);
+    };
+    let mut command = Command::new(emulator);
+    command.arg(program);
+    command
+}
+
 /// Runs the calling test again in a process of its own, with these variables set.
 pub fn run_again(variables: &[(&str, &str)]) {
-    let output = std::process::Command::new(std::env::current_exe().unwrap())
+    let output = launch(&std::env::current_exe().unwrap())
         .args(["--exact", std::thread::current().name().unwrap(), "--nocapture"])
         .envs(variables.iter().copied())
         .output()
@@ -40,6 +51,16 @@ pub fn run_again(variables: &[(&str, &str)]) {
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     println!("{said}");
     assert!(output.status.success() && said.contains("1 passed"), "{}", output.status);
+}
+
+/// Runs the calling test in a process of its own, whose folder of presets is the one given.
+pub fn in_a_home(test: impl FnOnce(&Path)) {
+    if let Some(home) = std::env::var_os("SEQUENCY_OWN_HOME") {
+        return test(home.as_ref());
+    }
+    let folder = Folder::new();
+    let home = folder.path("Мой дом").display().to_string();
+    run_again(&[("SEQUENCY_OWN_HOME", &home), ("SEQUENCY_HOME", &home)]);
 }
 
 /// Seeded chance that is the same on every machine.

@@ -45,6 +45,10 @@ pub fn cc(number: u8, value: u8) -> Step {
     Step::Midi([0xb0, number, value])
 }
 
+pub fn program(number: u8) -> Step {
+    Step::Midi([0xc0, number, 0])
+}
+
 /// The wheel from -1 to 1.
 pub fn bend(value: f64) -> Step {
     let wheel = (8192.0 + value * if value > 0.0 { 8191.0 } else { 8192.0 }).round() as u16;

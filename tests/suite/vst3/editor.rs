@@ -64,7 +64,7 @@ fn automation_repaints_the_window_with_no_mouse_near_and_at_rest_it_is_not_paint
         let blotted = desktop.patch_at(POSITION_KNOB);
         std::thread::sleep(std::time::Duration::from_secs(1));
         assert!(blotted != before && desktop.patch_at(POSITION_KNOB) == blotted);
-        host.play(&[(0.0, set("a_position", 10))], 0.1, 512);
+        host.play(&[(0.0, set("A Position", 10))], 0.1, 512);
         wait_until(|| ![&before, &blotted].contains(&&desktop.patch_at(POSITION_KNOB)));
     });
 }

@@ -62,7 +62,8 @@ impl Track {
     /// `played` counts microseconds for all tracks.
     fn new(seed: u64, played: Arc<AtomicU64>) -> Self {
         let host = Host::new();
-        let own = host.parameters.iter().map(|info| info.id).filter(|&id| id < (1 << 31) - 2080);
+        let own =
+            host.parameters.iter().map(|info| info.id).filter(|&id| id < (1 << 31) - 16 * 131);
         let (own, macros): (Vec<_>, _) = (own.collect(), [host.id("Macro 1"), host.id("Macro 2")]);
         let audio = Arc::new(Mutex::new(Some(host.audio.clone())));
         let (shared, mut dice) = (audio.clone(), Dice::new(seed));

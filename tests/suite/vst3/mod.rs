@@ -7,5 +7,7 @@ mod endurance;
 mod host;
 mod playing;
 mod project;
+#[cfg(windows)]
+mod windows_editor;
 
-pub use host::Host;
+pub use host::{Host, Input};

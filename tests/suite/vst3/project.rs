@@ -35,7 +35,7 @@ fn the_class_and_every_released_parameter_keep_their_identity_and_index() {
     assert_eq!(own.iter().filter(|info| info.flags & kCanAutomate != 0).count(), 252);
     let ids = (1 << 31) - 2080..1 << 31;
     assert!(controllers.iter().map(|info| info.id).eq(ids.clone()));
-    assert!(host.audio.controllers.as_flattened().iter().copied().eq(ids));
+    assert!(host.audio.controllers.iter().flat_map(|channel| &channel[..130]).copied().eq(ids));
     assert!(controllers.iter().all(|info| info.flags & kCanAutomate == 0));
 }
 
@@ -93,17 +93,20 @@ fn a_value_given_to_the_controller_of_a_stopped_instance_is_saved_and_played() {
 
 #[test]
 fn a_released_state_opens_whole() {
-    let (mut host, state) = (Host::new(), std::fs::read(fixture("format-1.vst3-state")).unwrap());
-    assert!(host.load(&state));
-    let take = host.play(&[(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))], 0.5, 512);
-    let expected = read_wav(&fixture("format-1.wav"));
-    assert_below(difference_db(&expected.left, &take.left), -60.0, "format 1");
-    let [before, after] = [state, host.save()].map(|state| {
-        let mut document = document_of(&[&[0; 8], &state[..]].concat());
-        document["format_version"].take();
-        document
-    });
-    assert_eq!(before, after);
+    for format in ["format-1", "format-2"] {
+        let file = |kind: &str| fixture(&format!("{format}.{kind}"));
+        let (mut host, state) = (Host::new(), std::fs::read(file("vst3-state")).unwrap());
+        assert!(host.load(&state));
+        let take = host.play(&[(0.0, on(48)), (0.1, on(65)), (0.3, cc(123, 0))], 0.5, 512);
+        let expected = read_wav(&file("wav"));
+        assert_below(difference_db(&expected.left, &take.left), -60.0, format);
+        let [before, after] = [state, host.save()].map(|state| {
+            let mut document = document_of(&[&[0; 8], &state[..]].concat());
+            document["format_version"].take();
+            document
+        });
+        assert_eq!(before, after);
+    }
 }
 
 pub fn newer_state() -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, Sense};
 
-use super::{Browser, CATEGORIES, Prompt};
+use super::{Browser, Prompt};
 use crate::editor::layout::{self, Cut};
 use crate::editor::origin::Home;
 use crate::editor::session::Session;
@@ -10,6 +10,7 @@ use crate::editor::theme;
 use crate::editor::view::View;
 use crate::formats::file;
 use crate::patch::{Macro, Modulator};
+use crate::sound::factory::CATEGORIES;
 use crate::sound::library::Place;
 use crate::sound::{Info, Sound};
 
@@ -51,7 +52,7 @@ impl Browser {
                 .into_iter()
                 .flat_map(move |row| layout::columns(row, 4.0, &vec![1.0; columns]))
         };
-        for (place, category) in grid(body.cut_top(52.0), 4).zip(CATEGORIES) {
+        for (place, (category, _)) in grid(body.cut_top(52.0), 5).zip(CATEGORIES) {
             if view.tab(
                 place,
                 category,

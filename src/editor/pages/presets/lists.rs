@@ -5,21 +5,24 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use egui::{Align2, Rect, Sense, vec2};
 
-use super::{Browser, CATEGORIES, Shelf};
+use super::{Browser, Shelf};
 use crate::editor::icons::Icon;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::view::View;
+use crate::patch::Master;
+use crate::sound::factory::CATEGORIES;
 use crate::sound::library::Place;
 
 const ROW_HEIGHT: f32 = 36.0;
 
 impl Browser {
     pub(super) fn shelves(&mut self, view: &mut View, body: Rect) {
+        let ours = CATEGORIES.map(|category| category.0);
         let categories = self.entries.iter().map(|entry| entry.category.as_str());
         let others: BTreeSet<&str> =
-            categories.filter(|it| !it.is_empty() && !CATEGORIES.contains(it)).collect();
-        let categories = CATEGORIES
+            categories.filter(|it| !it.is_empty() && !ours.contains(it)).collect();
+        let categories = ours
             .into_iter()
             .chain(others)
             .map(|name| (name.to_string(), Shelf::Category(name.into())));
@@ -132,10 +135,13 @@ impl Browser {
                     theme::font(10.5),
                     view.colour,
                 );
+                let number =
+                    entry.program().filter(|_| view.session.patch.is_on(Master::ProgramChange));
+                let number = number.map(|it| format!("Bank {}, program {}", it.bank, it.program));
                 view.note(
                     side.with_min_x(category.right() + 6.0),
                     Align2::LEFT_BOTTOM,
-                    &entry.author,
+                    number.as_ref().unwrap_or(&entry.author),
                 );
                 view.lines(row, &entry.description, 11.0, 2);
             },

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use egui::{Key, Modifiers, Rect};
 
+use crate::editor::file_chooser::Purpose;
 use crate::editor::jobs::Worker;
 use crate::editor::layout::Cut;
 use crate::editor::lists::step_in;
@@ -17,10 +18,7 @@ use crate::editor::session::Session;
 use crate::editor::theme;
 use crate::editor::view::View;
 use crate::sound::library::{Entry, Library, Place};
-use crate::sound::{Destination, Info};
-
-const CATEGORIES: [&str; 8] =
-    ["Bass", "Lead", "Pad", "Keys", "Pluck", "Sequence", "Texture", "Lesson"];
+use crate::sound::{Destination, Info, stem_of};
 
 #[derive(Clone, PartialEq)]
 enum Shelf {
@@ -46,6 +44,8 @@ pub struct Browser {
     entries: Vec<Entry>,
     favourites: BTreeSet<String>,
     scan: Option<Worker<(Vec<Entry>, BTreeSet<String>)>>,
+    /// Opens the presets that program changes choose.
+    programs: Option<Worker<()>>,
     /// Whether the folders have changed since they were last read.
     is_stale: bool,
     visible: bool,
@@ -71,6 +71,7 @@ impl Browser {
             entries,
             favourites,
             scan: None,
+            programs: None,
             is_stale: true,
             visible: false,
             shelf: Shelf::All,
@@ -86,7 +87,7 @@ impl Browser {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.scan.is_some() || self.is_stale
+        self.scan.is_some() || self.programs.is_some() || self.is_stale
     }
 
     /// The folders are read when the editor first shows, each time the page comes into sight, and after a change.
@@ -97,8 +98,17 @@ impl Browser {
         self.is_stale |= self.visible && session.is_keeping();
         if self.scan.is_none() && !session.is_keeping() && std::mem::take(&mut self.is_stale) {
             let library = self.library.clone();
+            session.store.stale_programs.raise();
             self.scan = Some(Worker::start(move || {
                 Ok(([library.entries(), library.recent()].concat(), library.favourites()))
+            }));
+        }
+        self.programs.take_if(|worker| worker.is_finished());
+        if self.programs.is_none() && session.store.wants_programs() {
+            let (library, store) = (self.library.clone(), session.store.clone());
+            self.programs = Some(Worker::start(move || {
+                store.open_programs(&library);
+                Ok(())
             }));
         }
     }
@@ -185,6 +195,11 @@ impl Browser {
         });
         view.panel(rect, "Sounds", theme::ACCENT, None, |view, mut bar, mut body| {
             view.load_button(bar.cut_right(80.0), "Open file…", Destination::Preset);
+            let help = "Writes the sound with all its samples into a folder that opens anywhere.";
+            if view.button(bar.cut_right(66.0), "Export…", help) {
+                let name = stem_of(&view.session.assets.info.name);
+                view.session.files.open_with_name(Purpose::ExportPreset, name);
+            }
             self.auditions ^= view.tab(
                 bar.cut_right(66.0),
                 "Audition",

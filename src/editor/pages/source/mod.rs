@@ -139,7 +139,7 @@ fn table_views(view: &mut View, mut bar: Rect, body: Rect, source: usize) {
         "Export…",
         "Writes this table as a Serum-style WAV or a Surge .wt file.",
     ) {
-        view.session.files.open(Purpose::ExportTable { source });
+        view.session.files.open_with_name(Purpose::ExportTable { source }, "Table.wav".into());
     }
     view.file_buttons(&mut bar, Destination::Table { source, frame_size: None });
     match TABLES[view.patch().count(Table.of(source))].origin {

@@ -14,6 +14,7 @@ use crate::support::Take;
 
 pub const PRESSURE: usize = 128;
 pub const BEND: usize = 129;
+const PROGRAM: usize = 130;
 
 #[derive(Clone, Copy)]
 pub enum Input {
@@ -48,7 +49,7 @@ pub enum SideChain {
 #[derive(Clone)]
 pub struct Audio {
     pub processor: ComPtr<IAudioProcessor>,
-    pub controllers: Arc<[[ParamID; 130]; 16]>,
+    pub controllers: Arc<[[ParamID; 131]; 16]>,
     pub rate: f64,
     pub side_chain: SideChain,
     /// The values that the plugin sent out in the last block.
@@ -120,6 +121,7 @@ impl Audio {
                 return Some((kPolyPressureEvent, Event__type0 { polyPressure: body }));
             }
             11 => (first.into(), f64::from(second) / 127.0),
+            12 => (PROGRAM, f64::from(first) / 127.0),
             13 => (PRESSURE, f64::from(first) / 127.0),
             _ => (BEND, (f64::from(first) + 128.0 * f64::from(second)) / 16_383.0),
         };
@@ -129,7 +131,9 @@ impl Audio {
 
     /// Runs one block, on this thread. A block of no samples is a flush, and has no buses.
     pub fn process(&mut self, inputs: &[(int32, Input)], len: usize) -> Take {
-        let (changes, sent) = (Changes::with_room(inputs.len()), Changes::with_room(inputs.len()));
+        let is_program = |it: &&(_, Input)| matches!(it.1, Input::Midi([0xc0..=0xcf, ..]));
+        let room = inputs.len() + 1024 * inputs.iter().filter(is_program).count().min(1);
+        let (changes, sent) = (Changes::with_room(inputs.len()), Changes::with_room(room));
         let events =
             inputs.iter().filter_map(|&(time, input)| self.translate(time, input, &changes));
         let events = ComWrapper::new(Events(events.collect()));

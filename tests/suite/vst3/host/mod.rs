@@ -3,7 +3,7 @@
 mod audio;
 mod callbacks;
 mod lists;
-#[cfg(target_os = "linux")]
+#[cfg(not(target_os = "macos"))]
 mod view;
 
 use std::ptr::null_mut;
@@ -15,7 +15,7 @@ use vst3::{ComPtr, ComWrapper, Interface};
 
 pub use audio::{Audio, BEND, Input, SideChain};
 pub use callbacks::Call;
-#[cfg(target_os = "linux")]
+#[cfg(not(target_os = "macos"))]
 pub use view::View;
 
 use crate::support::clap::{preset_text, state_of};
@@ -23,13 +23,21 @@ use crate::support::{RATE, Script, Step, Take};
 use callbacks::Callbacks;
 use lists::{Stream, pointer};
 
-/// The plugin that is linked into this program, and so uses its allocator.
+/// The library in `SEQUENCY_VST3`, or else the plugin that is linked into this program, and so uses
+/// its allocator.
 pub fn factory() -> ComPtr<IPluginFactory> {
+    type Entry = extern "system" fn() -> *mut IPluginFactory;
     unsafe extern "system" {
         safe fn GetPluginFactory() -> *mut IPluginFactory;
     }
-    // SAFETY: it returns a reference for us to own.
-    unsafe { ComPtr::from_raw(GetPluginFactory()) }.unwrap()
+    // SAFETY: it is our own plugin, and is never unloaded. It returns a reference for us to own.
+    unsafe {
+        let entry = std::env::var_os("SEQUENCY_VST3").map_or(GetPluginFactory as Entry, |path| {
+            let library = Box::leak(Box::new(libloading::Library::new(path).unwrap()));
+            *library.get(b"GetPluginFactory").unwrap()
+        });
+        ComPtr::from_raw(entry()).unwrap()
+    }
 }
 
 pub fn text(units: &String128) -> String {

@@ -26,9 +26,9 @@ impl View {
     }
 
     pub fn attach(&self, window: u32) {
-        // SAFETY: on X11 the parent is a window's number.
-        let result =
-            unsafe { self.view.attached(window as usize as _, kPlatformTypeX11EmbedWindowID) };
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        // SAFETY: the parent is a window's number or handle.
+        let result = unsafe { self.view.attached(window as usize as _, kind) };
         assert_eq!(result, kResultOk);
     }
 
@@ -37,6 +37,15 @@ impl View {
         // SAFETY: there is room for the answer.
         unsafe { self.view.getSize(&mut size) };
         [size.right, size.bottom]
+    }
+
+    #[cfg(windows)]
+    pub fn resize(&self, [right, bottom]: [i32; 2]) {
+        // SAFETY: the size outlives the call.
+        assert_eq!(
+            unsafe { self.view.onSize(&mut ViewRect { left: 0, top: 0, right, bottom }) },
+            kResultOk
+        );
     }
 
     pub fn set_scale(&self, scale: f32) {

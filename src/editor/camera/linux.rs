@@ -1,20 +1,16 @@
-//! Opens the system's first camera.
+//! Opens the first camera that Video4Linux knows.
 
-use anyhow::Result;
+use std::io::ErrorKind;
+use std::time::Duration;
 
-use super::{Frame, Stream};
+use anyhow::{Context, Result, bail};
+use linuxvideo::format::{PixFormat, PixelFormat};
+use linuxvideo::{BufType, CapabilityFlags};
 
-#[cfg(target_os = "linux")]
+use super::frame::{Frame, Stream};
+use crate::formats::file::cause;
+
 pub fn open() -> Result<Stream> {
-    use std::io::ErrorKind;
-    use std::time::Duration;
-
-    use anyhow::{Context, bail};
-    use linuxvideo::format::{PixFormat, PixelFormat};
-    use linuxvideo::{BufType, CapabilityFlags};
-
-    use crate::formats::file::cause;
-
     let (devices, refusals): (Vec<_>, Vec<_>) =
         linuxvideo::list().into_iter().flatten().partition(Result::is_ok);
     let captures = |device: &linuxvideo::Device| {
@@ -54,39 +50,4 @@ pub fn open() -> Result<Stream> {
         let bytes = stream.dequeue(|view| Ok(view.to_vec())).map_err(cause)?;
         Ok(Some(if format == PixelFormat::YUYV { Frame::Yuyv(bytes) } else { Frame::Jpeg(bytes) }))
     }))
-}
-
-#[cfg(any(target_os = "windows", target_os = "macos"))]
-pub fn open() -> Result<Stream> {
-    use anyhow::{anyhow, ensure};
-    use nokhwa::utils::{CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
-
-    nokhwa::nokhwa_initialize(|_| {});
-    ensure!(
-        nokhwa::nokhwa_check(),
-        "The camera refused access. Allow it for this program in the system's privacy settings, and try again."
-    );
-    let formats = RequestedFormat::with_formats(
-        RequestedFormatType::None,
-        &[FrameFormat::YUYV, FrameFormat::MJPEG],
-    );
-    let mut camera = nokhwa::Camera::new(CameraIndex::Index(0), formats)
-        .map_err(|error| anyhow!("No camera could be opened: {error}"))?;
-    camera
-        .open_stream()
-        .map_err(|error| anyhow!("The camera cannot be opened, and may be in use: {error}"))?;
-    Ok(Box::new(move || {
-        let frame = camera.frame().map_err(|error| anyhow!("{error}"))?;
-        let bytes = frame.buffer().to_vec();
-        Ok(Some(if frame.source_frame_format() == FrameFormat::MJPEG {
-            Frame::Jpeg(bytes)
-        } else {
-            Frame::Yuyv(bytes)
-        }))
-    }))
-}
-
-#[cfg(not(any(target_os = "linux", target_os = "windows", target_os = "macos")))]
-pub fn open() -> Result<Stream> {
-    anyhow::bail!("Cameras are not supported on this system.")
 }
