@@ -1,11 +1,6 @@
-ardour { type = "dsp", name = "Notes", description = "Asks for a program, and plays A3 from 0.1 s to 1.9 s." }
+ardour { type = "dsp", name = "Notes", description = "Plays A3 from 0.1 s to 1.9 s." }
 
-local MESSAGES = {
-  [1200] = { 0xb0, 32, 3 },
-  [3600] = { 0xc0, 6 },
-  [4800] = { 0x90, 57, 127 },
-  [91200] = { 0x80, 57, 0 },
-}
+local MESSAGES = { [4800] = { 0x90, 57, 127 }, [91200] = { 0x80, 57, 0 } }
 
 function dsp_ioconfig()
   return { { midi_in = 1, midi_out = 1, audio_in = 0, audio_out = 0 } }

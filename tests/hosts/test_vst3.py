@@ -167,6 +167,20 @@ def test_instances_on_several_threads_survive_abuse():
             plugin.reset()
 
 
+def test_a_program_change_in_dawdreamer_plays_its_preset(tmp_path):
+    engine = pytest.importorskip("dawdreamer").RenderEngine(RATE, 512)
+    plugin = engine.make_plugin_processor("synth", VST3)
+    indices = {it["name"]: it["index"] for it in plugin.get_parameters_description()}
+    plugin.set_parameter(indices["Program Change"], 1)
+    events = [(1200, 0xB0, 32, 3), (3600, 0xC0, 6), (4800, 0x90, 57, 127), (RATE, 0x80, 57, 0)]
+    song = write_song(tmp_path / "song.mid", events)
+    plugin.load_midi(str(song), all_events=True)
+    engine.load_graph([(plugin, [])])
+    engine.render(1)
+    expected = render(tmp_path, song, "--preset", "Harmonium")[:, :RATE]
+    assert difference_db(expected, engine.get_audio()) < -30
+
+
 @pytest.mark.outside
 def test_a_real_song_plays_as_it_renders(tmp_path):
     song = sorted(Path("/usr/share/games/openttd/baseset/openmsx").glob("*.mid"))[0]

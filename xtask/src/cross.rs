@@ -46,12 +46,15 @@ pub fn build_for_old_linux(triple: &str) -> Result<()> {
     setup::system(Purpose::Python)?;
     let python = setup::python("xtask/requirements.txt")?;
     let [major, minor] = GLIBC;
-    command(python.with_file_name("cargo-zigbuild"), "zigbuild --release --locked --target")
-        .arg(format!("{triple}.{major}.{minor}"))
-        .arg("--target-dir")
-        .arg(folder())
-        .env("CARGO_ZIGBUILD_PYTHON_PATH", &python)
-        .run()?;
+    let zig = |words: &str| {
+        let mut zig = command(python.with_file_name("cargo-zigbuild"), words);
+        zig.args(["--release", "--locked", "--target", &format!("{triple}.{major}.{minor}")]);
+        zig.arg("--target-dir").arg(folder()).env("CARGO_ZIGBUILD_PYTHON_PATH", &python);
+        zig
+    };
+    zig("zigbuild --lib").run()?;
+    // This machine's ALSA may need a newer glibc. The user's will not.
+    zig("rustc --bin sequency").args(["--", "-Clink-arg=-Wl,--allow-shlib-undefined"]).run()?;
     ["sequency", "libsequency.so"].iter().try_for_each(|it| check_glibc(&output(triple).join(it)))
 }
 

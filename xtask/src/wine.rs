@@ -16,6 +16,10 @@ use crate::shell::{self, Run, command};
 const RANDOM_BYTES: &str =
     "LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n";
 
+/// Media Foundation, which the N editions lack, and whatever would wait for a click.
+const DISABLED: &str =
+    "mf,mfplat,mfreadwrite,winegstreamer,mscoree,mshtml,winedbg.exe,winemenubuilder.exe=d";
+
 pub struct Wine {
     prefix: PathBuf,
     screen: Child,
@@ -49,11 +53,9 @@ impl Wine {
         self.prefix.join("drive_c")
     }
 
-    /// Without Media Foundation, as on an N edition.
     fn own(&self, mut command: Command) -> Command {
         command.env("WINEPREFIX", &self.prefix).env("DISPLAY", &self.display);
-        command
-            .env("WINEDLLOVERRIDES", "mf,mfplat,mfreadwrite,mscoree,mshtml,winemenubuilder.exe=d");
+        command.env("WINEDLLOVERRIDES", DISABLED);
         command.env("WINEDEBUG", "-all").env("LC_ALL", "C.UTF-8");
         command
     }

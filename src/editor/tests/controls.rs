@@ -25,7 +25,7 @@ const MODES: [&str; 8] = [
     "mod1_source=input mod2_source=lfo8 lfo1_mode=drawn macro8=1 tuning=scala voice_mode=mono a_table=user",
 ];
 
-fn wheel(lines: f32) -> Event {
+pub fn wheel(lines: f32) -> Event {
     Event::MouseWheel {
         unit: MouseWheelUnit::Line,
         delta: vec2(0.0, lines),

@@ -87,10 +87,12 @@ fn no_factory_description_is_cut_short_at_the_smallest_size() {
     let mut bench = Bench::with(sound(""), MIN_SIZE, 1.0, super::Shell::Plugin);
     bench.go_to(Page::Presets);
     let mut unseen: Vec<String> = Library::factory().map(|entry| entry.description).collect();
-    for category in ["Bass", "Lead", "Pad", "Keys", "Pluck", "Sequence", "Texture", "Lesson"] {
-        bench.click(&format!("Show {category}"));
+    bench.ui.hover_at(bench.place("Divider Bass").center());
+    for _ in 0..unseen.len() {
         let texts = bench.texts();
         unseen.retain(|description| texts.iter().all(|text| text.0 != *description));
+        bench.ui.event(super::controls::wheel(-3.0));
+        bench.settle();
     }
     assert!(unseen.is_empty(), "{unseen:#?}");
 }
