@@ -27,9 +27,13 @@ jobs:
           rustup target add x86_64-apple-darwin aarch64-apple-darwin
       - run: cargo xtask test
       - run: cargo xtask dist
+      - name: Make the Windows installer
+        if: runner.os == 'Linux'
+        run: cargo xtask dist --target x86_64-pc-windows-gnu && rm target/dist/*.zip
       - uses: actions/upload-artifact@v4
         with:
           name: sequency-${{ runner.os }}
           path: |
             target/dist/*.tar.gz
             target/dist/*.zip
+            target/dist/*.exe

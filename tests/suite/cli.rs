@@ -149,7 +149,10 @@ fn each_mistake_gets_one_line_with_its_cause() {
         ("--set gain", &["ID=VALUE"]),
         ("--set a_sliders=1,2", &["a_sliders", "-1 to 1"]),
         ("--load c=song.mid", &["`c`", "slot"]),
-        ("--load a=nothing.wav", &["nothing.wav", "no such file"]),
+        (
+            "--load a=nothing.wav",
+            &["nothing.wav", if cfg!(windows) { "file" } else { "no such file" }],
+        ),
         ("--load a=.", &["folder"]),
         ("--preset Nonesuch", &["Nonesuch"]),
         ("--rate 5", &["--rate"]),

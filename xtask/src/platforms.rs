@@ -21,6 +21,8 @@ const HOST_TESTS: &str =
     "vst3:: clap:: clap_protocol:: browsing:: programs:: export:: presets:: cli::";
 /// Those that run under qemu. They reach every kernel.
 const SOUND_TESTS: &str = "bus:: denormals:: effects:: filters:: generators:: grains:: oscillators:: readout:: samples:: shaping:: strings:: warps:: format_";
+/// Long sweeps of kernels that shorter tests reach too. Emulated, they would take half an hour.
+const LONG_TESTS: &str = "at_every_rate_and at_every_slope on_every_key over_the_keyboard fast_sweep wildest variable_dac_has top_octave_decays multi_falls random_jumps two_octaves zones_split same_recording large_sample loudness_stays new_order";
 
 pub fn try_out(names: &[&str]) -> Result<()> {
     for name in if names.is_empty() { &["linux", "windows", "arm"] } else { names } {
@@ -49,6 +51,7 @@ fn arm() -> Result<()> {
     command("qemu-aarch64", "-cpu cortex-a72")
         .arg(suite(ARM)?)
         .args(SOUND_TESTS.split(' '))
+        .args(LONG_TESTS.split(' ').flat_map(|name| ["--skip", name]))
         .env("SEQUENCY_EMULATOR", "qemu-aarch64")
         .env("QEMU_CPU", "cortex-a72")
         .run()

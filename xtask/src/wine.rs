@@ -31,7 +31,7 @@ impl Wine {
         setup::system(Purpose::Wine)?;
         let prefix = cross::folder().join("wine");
         shell::remove(&prefix)?;
-        let mut xvfb = command("Xvfb", "-displayfd 1 -noreset -screen 0 1920x1200x24");
+        let mut xvfb = command("Xvfb", "-displayfd 1 -noreset -s 0 -screen 0 1920x1200x24");
         let mut screen = xvfb.stdout(Stdio::piped()).spawn()?;
         let number = screen.stdout.take().and_then(|out| BufReader::new(out).lines().next());
         let display = format!(":{}", number.context("Xvfb has not started")??);

@@ -83,7 +83,7 @@ fn all_text_has_a_contrast_of_four_and_a_half() {
 }
 
 #[test]
-fn no_factory_description_is_cut_short_at_the_smallest_size() {
+fn no_factory_description_or_category_is_cut_short_at_the_smallest_size() {
     let mut bench = Bench::with(sound(""), MIN_SIZE, 1.0, super::Shell::Plugin);
     bench.go_to(Page::Presets);
     let mut unseen: Vec<String> = Library::factory().map(|entry| entry.description).collect();
@@ -95,6 +95,14 @@ fn no_factory_description_is_cut_short_at_the_smallest_size() {
         bench.settle();
     }
     assert!(unseen.is_empty(), "{unseen:#?}");
+    let texts = bench.texts();
+    for (category, _) in crate::sound::factory::CATEGORIES {
+        let button = bench.place(category);
+        assert!(
+            texts.iter().any(|it| it.0 == category && button.contains_rect(it.1)),
+            "{category}"
+        );
+    }
 }
 
 #[test]

@@ -4,6 +4,8 @@ pub(super) mod input;
 mod screen_reader;
 mod sizing;
 mod surface;
+#[cfg(target_os = "windows")]
+mod win32;
 #[cfg(target_os = "linux")]
 mod x11;
 

@@ -18,6 +18,8 @@ use raw_window_handle::HasWindowHandle;
 use super::input::{self, Input};
 use super::screen_reader::ScreenReader;
 use super::sizing::{self, Size, Sizing};
+#[cfg(target_os = "windows")]
+use super::win32::Win32;
 #[cfg(target_os = "linux")]
 use super::x11::X11;
 use crate::editor::drops::Drag;
@@ -47,6 +49,8 @@ pub struct Surface {
     reader: ScreenReader,
     #[cfg(target_os = "linux")]
     x11: Option<X11>,
+    #[cfg(target_os = "windows")]
+    win32: Option<Win32>,
     /// It ticks for as long as this is held.
     _timer: TimerHandle,
     window: WindowContext,
@@ -92,6 +96,8 @@ impl Surface {
             reader: ScreenReader::new(handle),
             #[cfg(target_os = "linux")]
             x11: handle.and_then(X11::new),
+            #[cfg(target_os = "windows")]
+            win32: handle.and_then(Win32::new),
             master: Cell::default(),
             _timer: timer,
             window,
@@ -239,6 +245,8 @@ impl Surface {
                 if !kept && self.link.wake.is_some() {
                     #[cfg(target_os = "linux")]
                     self.x11.iter().for_each(|x11| _ = x11.pass_key(&event));
+                    #[cfg(target_os = "windows")]
+                    self.win32.iter().for_each(|win32| _ = win32.pass_key(&event));
                     return EventStatus::Ignored;
                 }
             }

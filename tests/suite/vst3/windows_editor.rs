@@ -43,15 +43,39 @@ impl Frame {
             )
         })
     }
+}
 
-    fn editor_size(&self) -> [i32; 2] {
+struct Editor(HWND);
+
+impl Editor {
+    fn inside(frame: &Frame) -> Self {
+        // SAFETY: it takes no pointer.
+        Self(unsafe { GetWindow(frame.0, GW_CHILD) })
+    }
+
+    fn size(&self) -> [i32; 2] {
         let mut place = RECT::default();
         // SAFETY: there is room for the answer.
-        unsafe { GetClientRect(GetWindow(self.0, GW_CHILD), &mut place) };
+        unsafe { GetClientRect(self.0, &mut place) };
         [place.right, place.bottom]
     }
 
-    /// Whether the editor has this size, and shows the end of its top bar and its last key.
+    /// As from an input method.
+    fn take_text(&self, text: &str) {
+        for unit in text.encode_utf16() {
+            // SAFETY: the message carries no pointer.
+            unsafe { PostMessageW(self.0, WM_CHAR, unit.into(), 1) };
+            pump(0.02);
+        }
+    }
+
+    /// Debian's Wine 8 shows nothing that any program draws with OpenGL inside another window.
+    fn lift_onto_the_desktop(&self, frame: &Frame) {
+        // SAFETY: both windows exist, and null stands for the desktop.
+        unsafe { (SetParent(self.0, null_mut()), ShowWindow(frame.0, SW_HIDE)) };
+    }
+
+    /// Whether it has this size, and shows the end of its top bar and its last key.
     fn shows(&self, [width, height]: [i32; 2], scale: f32) -> bool {
         let scaled = |points: f32| (points * scale) as i32;
         let places =
@@ -61,7 +85,7 @@ impl Frame {
             let screen = GetDC(null_mut());
             (GetPixel(screen, x, y), ReleaseDC(null_mut(), screen)).0
         });
-        self.editor_size() == [width, height] && bar == PANEL_COLOUR && key & 255 > 150
+        self.size() == [width, height] && bar == PANEL_COLOUR && key & 255 > 150
     }
 }
 
@@ -72,8 +96,9 @@ impl Drop for Frame {
     }
 }
 
-fn pump(seconds: f32) {
-    let (start, mut message) = (Instant::now(), MSG::default());
+/// Runs the host's loop. Returns the keys that it saw going down, each with its window.
+fn pump(seconds: f32) -> Vec<(HWND, usize)> {
+    let (start, mut message, mut keys) = (Instant::now(), MSG::default(), Vec::new());
     while start.elapsed().as_secs_f32() < seconds {
         // SAFETY: there is room for the message.
         unsafe {
@@ -84,7 +109,9 @@ fn pump(seconds: f32) {
             TranslateMessage(&message);
             DispatchMessageW(&message);
         }
+        keys.extend((message.message == WM_KEYDOWN).then_some((message.hwnd, message.wParam)));
     }
+    keys
 }
 
 #[track_caller]
@@ -105,15 +132,11 @@ fn click(place: [i32; 2]) {
     [MOUSEEVENTF_LEFTDOWN, MOUSEEVENTF_LEFTUP].into_iter().for_each(|button| mouse(place, button));
 }
 
-fn press(key: VIRTUAL_KEY, code: u16, kind: KEYBD_EVENT_FLAGS) {
-    for direction in [0, KEYEVENTF_KEYUP] {
-        let ki =
-            KEYBDINPUT { wVk: key, wScan: code, dwFlags: kind | direction, ..Default::default() };
-        let input = INPUT { r#type: INPUT_KEYBOARD, Anonymous: INPUT_0 { ki } };
-        // SAFETY: it is one input, of this size.
-        unsafe { SendInput(1, &input, size_of::<INPUT>() as i32) };
-    }
-    pump(0.02);
+fn press(key: VIRTUAL_KEY, scan_code: u8) -> Vec<(HWND, usize)> {
+    // SAFETY: it takes no pointer.
+    let send = |way| unsafe { keybd_event(key as u8, scan_code, way, 0) };
+    [0, KEYEVENTF_KEYUP].into_iter().for_each(send);
+    pump(1.0)
 }
 
 #[test]
@@ -124,11 +147,13 @@ fn it_opens_loads_a_file_from_a_path_in_any_script_and_resizes() {
     let path = folder.write("Мои звуки 音/Ωμέγα wave.wav", Wav::table(octave, 2048).bytes());
     let view = View::new(&host);
     view.attach(frame.0 as u32);
-    wait_until(|| frame.shows([1200, 760], 1.0));
+    let editor = Editor::inside(&frame);
+    assert_eq!(editor.size(), [1200, 760]);
+    pump(3.0);
 
     [LOAD_BUTTON, FILE_NAME].into_iter().for_each(click);
-    path.to_str().unwrap().encode_utf16().for_each(|unit| press(0, unit, KEYEVENTF_UNICODE));
-    press(VK_RETURN, 0x1c, 0);
+    editor.take_text(path.to_str().unwrap());
+    assert_eq!(press(VK_RETURN, 0x1c), []);
     let table =
         |host: &Host| document_of(&[&[0; 8], &host.save()[..]].concat())["a"]["table"].take();
     wait_until(|| table(&host)["name"] == "Ωμέγα wave.wav");
@@ -140,11 +165,14 @@ fn it_opens_loads_a_file_from_a_path_in_any_script_and_resizes() {
         "the table's pitch",
     );
 
+    assert_eq!(press(VK_SPACE, 0x39), [(frame.0, VK_SPACE.into())]);
+
     mouse(CORNER, MOUSEEVENTF_LEFTDOWN);
     mouse(CORNER.map(|it| it + 100), MOUSEEVENTF_LEFTUP);
-    wait_until(|| view.size()[0] > 1250 && frame.shows(view.size(), 1.0));
+    wait_until(|| view.size()[0] > 1250 && editor.size() == view.size());
+    editor.lift_onto_the_desktop(&frame);
     view.resize([1200, 780]);
-    wait_until(|| frame.shows([1200, 780], 1.0));
+    wait_until(|| editor.shows([1200, 780], 1.0));
     view.set_scale(1.5);
-    wait_until(|| frame.shows([1800, 1170], 1.5));
+    wait_until(|| editor.shows([1800, 1170], 1.5));
 }

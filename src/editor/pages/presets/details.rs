@@ -47,12 +47,15 @@ impl Browser {
             draft.set_tags(&self.typed_tags);
         }
         caption(view, &mut body, "Category");
-        let grid = |rect: Rect, columns: usize| {
+        let grid = |rect: Rect, widths: Vec<f32>| {
             layout::rows(rect, 4.0, &[1.0; 2])
                 .into_iter()
-                .flat_map(move |row| layout::columns(row, 4.0, &vec![1.0; columns]))
+                .flat_map(move |row| layout::columns(row, 4.0, &widths))
         };
-        for (place, (category, _)) in grid(body.cut_top(52.0), 5).zip(CATEGORIES) {
+        // Each column fits the longer of its two names.
+        let (upper, lower) = CATEGORIES.split_at(CATEGORIES.len() / 2);
+        let widths = upper.iter().zip(lower).map(|(a, b)| 2.0 + a.0.len().max(b.0.len()) as f32);
+        for (place, (category, _)) in grid(body.cut_top(52.0), widths.collect()).zip(CATEGORIES) {
             if view.tab(
                 place,
                 category,
@@ -67,7 +70,7 @@ impl Browser {
         let macros = (0..).zip(MACRO_NAMES.into_iter().zip(&mut draft.macros));
         let macros: Vec<_> = macros.filter(|it| shown.contains(&Modulator::Macro(it.0))).collect();
         for (place, (_, (name, text))) in
-            grid(body.cut_top(56.0), macros.len().div_ceil(2)).zip(macros)
+            grid(body.cut_top(56.0), vec![1.0; macros.len().div_ceil(2)]).zip(macros)
         {
             view.text_field(place, name, text);
         }
