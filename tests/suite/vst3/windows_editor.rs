@@ -120,8 +120,9 @@ fn wait_until(mut done: impl FnMut() -> bool) {
 }
 
 fn mouse([x, y]: [i32; 2], button: MOUSE_EVENT_FLAGS) {
+    // A jump of the cursor is no movement to a window, so it takes the last step by itself.
     // SAFETY: neither takes a pointer.
-    unsafe { SetCursorPos(x, y) };
+    unsafe { (SetCursorPos(x - 1, y), mouse_event(MOUSEEVENTF_MOVE, 1, 0, 0, 0)) };
     pump(0.3);
     // SAFETY: as above.
     unsafe { mouse_event(button, 0, 0, 0, 0) };
