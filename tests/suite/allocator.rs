@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 thread_local! {
     /// This thread's calls to the allocator, and the bytes it holds.
@@ -10,11 +11,14 @@ thread_local! {
     static MOST_HELD: Cell<isize> = const { Cell::new(0) };
 }
 
+static HELD_BY_ALL: AtomicIsize = AtomicIsize::new(0);
+
 struct Counting;
 
 fn count(bytes: isize) {
     CALLS.set(CALLS.get() + 1);
     HELD.set(HELD.get() + bytes);
+    HELD_BY_ALL.fetch_add(bytes, Relaxed);
     MOST_HELD.set(MOST_HELD.get().max(HELD.get()));
 }
 
@@ -53,6 +57,10 @@ pub fn peak_memory(work: impl FnOnce()) -> isize {
 /// The bytes that this thread has taken and not given back.
 pub fn held() -> isize {
     HELD.get()
+}
+
+pub fn held_by_all_threads() -> isize {
+    HELD_BY_ALL.load(Relaxed)
 }
 
 /// A panic allocates too, so this also sees one that the plugin has caught.

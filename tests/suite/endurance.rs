@@ -3,7 +3,7 @@
 use clack_host::events::event_types::*;
 use clack_host::prelude::*;
 
-use crate::allocator::{held, without_allocating};
+use crate::allocator::{held, held_by_all_threads, without_allocating};
 use crate::support::clap::*;
 use crate::support::*;
 
@@ -176,16 +176,24 @@ fn abuse(seed: u64, seconds: f64, states: &[Vec<u8>]) -> isize {
 
 #[test]
 fn instances_on_several_threads_survive_abuse_without_allocating() {
-    let (seconds, states) = (seconds(), &states());
-    // Instances share samples, so one thread may free what another took, and only the sum counts.
-    let growth: isize = std::thread::scope(|scope| {
-        let threads = (1..=INSTANCES).map(|seed| scope.spawn(move || abuse(seed, seconds, states)));
-        let threads: Vec<_> = threads.collect();
-        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    // Alone, so that no other test has already built what the audio thread might build lazily.
+    in_a_home(|_| {
+        let (seconds, states) = (seconds(), &states());
+        held_at_rest(&mut Host::new(&linked(), RATE));
+        let before = held_by_all_threads();
+        // Instances share samples, so one thread may free what another took, and only the sum counts.
+        let (growth, left_by_players) = std::thread::scope(|scope| {
+            let play = |seed| scope.spawn(move || (abuse(seed, seconds, states), held()));
+            let threads: Vec<_> = (1..=INSTANCES).map(play).collect();
+            let results = threads.into_iter().map(|thread| thread.join().unwrap());
+            results.fold((0, 0), |sum, result| (sum.0 + result.0, sum.1 + result.1))
+        });
+        let taken_by_loaders = held_by_all_threads() - before - left_by_players;
+        let growth = growth + taken_by_loaders;
+        println!("{growth} more bytes are held after {} s of audio", INSTANCES as f64 * seconds);
+        // An instance may keep the last impulse response that it played.
+        assert_below(growth as f64, 4e6, "bytes");
     });
-    println!("{growth} more bytes are held after {} s of audio", INSTANCES as f64 * seconds);
-    // An instance may keep the last impulse response that it played.
-    assert_below(growth as f64, 4e6, "bytes");
 }
 
 #[test]
@@ -199,7 +207,7 @@ fn memory_does_not_grow_with_the_length_of_play() {
                 assert!(host.load(state));
                 host.play(&[(0.0, on(60)), (0.1, off(60))], 0.3, 512);
             }
-            held()
+            held_by_all_threads()
         };
         let held = [(); 6].map(|()| round());
         assert!(held[5] <= held[2], "{held:?}");

@@ -36,11 +36,6 @@ pub fn test(public_files: Option<&Path>) -> Result<()> {
         command
     };
     with_paths(cargo("test --release --locked")).run()?;
-    // Alone, so that no other test has already built what the audio thread might build lazily.
-    // The VST3's stress test has a process of its own anyway.
-    cargo("test --release --locked --test suite instances_on_several_threads")
-        .env("SEQUENCY_STRESS_SECONDS", "2")
-        .run()?;
     if public_files.is_some() {
         with_paths(cargo("test --release --locked --test suite -- --ignored")).run()?;
     }
