@@ -76,10 +76,18 @@ pub fn kaiser(x: f64, beta: f64) -> f64 {
     bessel_i0(beta * (1.0 - x * x).max(0.0).sqrt()) / bessel_i0(beta)
 }
 
+/// The ratio of two frequencies, the same to the last bit on every system.
+///
+/// The systems' own `exp2` differ in that bit, and a phase adds the difference up.
+#[inline(always)]
+pub fn octaves_to_ratio(octaves: f32) -> f32 {
+    libm::exp2f(octaves)
+}
+
 /// The frequency of a pitch on the MIDI scale, where 69 is 440 Hz.
 #[inline(always)]
 pub fn pitch_to_hz(pitch: f32) -> f32 {
-    440.0 * ((pitch - 69.0) * (1.0 / 12.0)).exp2()
+    440.0 * octaves_to_ratio((pitch - 69.0) * (1.0 / 12.0))
 }
 
 pub fn hz_to_pitch(hz: f64) -> f32 {

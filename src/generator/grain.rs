@@ -9,7 +9,7 @@ use super::output::{MAX_SAMPLE_SPEED, Memory, Output};
 use crate::content::{Amount, Ranking, Sample, SourceContent, Zone, ZoneMap};
 use crate::dsp::BLOCK;
 use crate::dsp::grain_window::Window;
-use crate::dsp::math::{approach, flush, lerp};
+use crate::dsp::math::{approach, flush, lerp, octaves_to_ratio};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random::Random;
 use crate::dsp::simd::{Isa, widen};
@@ -317,8 +317,7 @@ impl Cloud {
         };
         let place = (place + 0.5 * f64::from(scatter) * spread).rem_euclid(1.0);
         let size = size * (longer * source.fraction(Granular::SizeSpread)).exp2();
-        let speed = (higher * source[Granular::PitchSpread] / 1200.0)
-            .exp2()
+        let speed = octaves_to_ratio(higher * source[Granular::PitchSpread] / 1200.0)
             .min(MAX_SAMPLE_SPEED / self.speed.to);
         let extent = f64::from(size * speed * self.speed.to);
         let first = self.inside(place, extent) + shift;

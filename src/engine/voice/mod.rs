@@ -16,7 +16,7 @@ use super::tuning::key_pitch_with;
 use crate::dsp::BLOCK;
 use crate::dsp::envelope::Envelope;
 use crate::dsp::lfo::smooth_random;
-use crate::dsp::math::{Memo, balance, lerp, pitch_to_hz};
+use crate::dsp::math::{Memo, balance, lerp, octaves_to_ratio, pitch_to_hz};
 use crate::dsp::mix::Amplifier;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random;
@@ -410,8 +410,7 @@ impl Voice {
             }
         };
         if patch.shared.is_on(Src::Fixed.of(source)) {
-            return patch[Src::Frequency.of(source)]
-                * if drift == 0.0 { 1.0 } else { (drift / 12.0).exp2() };
+            return patch[Src::Frequency.of(source)] * octaves_to_ratio(drift / 12.0);
         }
         let shift = 12.0 * patch[Src::Octave.of(source)]
             + patch[Src::Semi.of(source)]
