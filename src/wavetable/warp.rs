@@ -96,12 +96,12 @@ impl Warp {
             for (stage, gain) in
                 [(stages as u32, 1.0 - stages.fract()), (stages as u32 + 1, stages.fract())]
             {
-                fill(phases, cell, |x| x);
-                for word in phases.chunks_exact_mut(len / 64) {
-                    let wrong = (fault.apply(stage, word[0] >> 26) ^ word[0] >> 26) << 26;
-                    word.iter_mut().for_each(|phase| *phase ^= wrong);
-                }
                 if gain > 0.0 {
+                    let shift = 32 - len.ilog2();
+                    for (address, word) in (0..).zip(phases.chunks_exact_mut(len / 64)) {
+                        let first = fault.apply(stage, address) << 26 | 1 << (shift - 1);
+                        (0..).zip(word).for_each(|(n, phase)| *phase = first + (n << shift));
+                    }
                     add(phases, span, gain);
                 }
             }

@@ -20,6 +20,13 @@ const MAX_CELLS: usize = 4096;
 /// Marks the mip level in the key of harmonics.
 const SPECTRUM: u8 = 64;
 
+/// How finely a cycle is warped, for each harmonic that is kept.
+const CELLS_PER_HARMONIC: usize = 5;
+
+fn cells_for(mip: u8) -> usize {
+    (CELLS_PER_HARMONIC * harmonics_in(mip)).next_power_of_two().clamp(512, MAX_CELLS)
+}
+
 /// Room to warp one cycle in.
 struct Workspace {
     transform: Transform,
@@ -143,7 +150,7 @@ impl Warper {
             let read_mip = mip.max(mip_for(LEVEL_HARMONICS as f32) + 1);
             ((2 * harmonics_in(read_mip) + 2).next_power_of_two(), read_mip)
         } else {
-            let cells = (5 * count).next_power_of_two().clamp(512, MAX_CELLS);
+            let cells = cells_for(mip);
             (cells, mip_for(0.5 * cells as f32 / warp.speed(amount)))
         };
         space.sample(warp, amount, cells, |phases, gain, out| {
@@ -159,6 +166,9 @@ impl Warper {
 
     /// The same harmonics, kept for other amounts to be made of.
     fn spectrum(&mut self, isa: Isa, wave: &Wave, warp: Warp, amount: f32, mip: u8) -> Stored {
+        // The levels that are warped in as many cells share those of the fullest.
+        let fullest = mip_for((cells_for(mip) / CELLS_PER_HARMONIC) as f32);
+        let mip = if warp == Warp::Off { mip } else { mip.max(fullest) };
         let key = key(wave, warp, amount, mip | SPECTRUM);
         self.cache.find(&key).unwrap_or_else(|| {
             self.analyse(isa, wave, warp, amount, mip);
@@ -190,13 +200,13 @@ impl Warper {
 
     /// Works out the harmonics of a wave under any warp, into the workspace.
     fn warp(&mut self, isa: Isa, wave: &Wave, warp: Warp, amount: f32, mip: u8) {
-        let count = harmonics_in(mip);
+        let count = harmonics_in(mip).max(LEVEL_HARMONICS);
         let (ends, share) = match warp.stages() {
             Some(stages) => {
                 let stage = (amount * stages).min(stages - 1.0) as i32 as f32;
-                let ends =
-                    [stage, stage + 1.0].map(|it| self.spectrum(isa, wave, warp, it / stages, mip));
-                (Some(ends), amount * stages - stage)
+                let share = amount * stages - stage;
+                let ends = [stage, stage + f32::from(share > 0.0)];
+                (Some(ends.map(|it| self.spectrum(isa, wave, warp, it / stages, mip))), share)
             }
             None => (
                 warp.acts_on_harmonics()
@@ -207,7 +217,7 @@ impl Warper {
         match ends.map(|ends| ends.map(|end| self.cache.points(end).as_chunks::<2>().0)) {
             Some([from, to]) => {
                 for (harmonic, (from, to)) in
-                    self.space.harmonics.iter_mut().zip(from.iter().zip(to))
+                    self.space.harmonics[..count].iter_mut().zip(from.iter().zip(to))
                 {
                     *harmonic =
                         Complex32::new(lerp(from[0], to[0], share), lerp(from[1], to[1], share));
@@ -215,7 +225,7 @@ impl Warper {
             }
             None => self.analyse(isa, wave, warp, amount, mip),
         }
-        warp.warp_harmonics(amount, &mut self.space.harmonics[..count.max(LEVEL_HARMONICS)]);
+        warp.warp_harmonics(amount, &mut self.space.harmonics[..count]);
     }
 
     #[inline(always)]
