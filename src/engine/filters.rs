@@ -130,7 +130,7 @@ impl Filters {
 
     /// Goes on from `old` in a slot, with the filters that are the same in both topologies.
     pub fn carry_on(&mut self, old: &Self, slot: usize, [before, after]: [&Topology; 2]) {
-        for copy in 0..Filter::COPIES {
+        for copy in 0..1 + usize::from(after.has_second_way()) {
             let mut filter = old.voices[slot][copy];
             if before.filters[copy] != after.filters[copy]
                 || (before.routing != after.routing && copy == 1)
@@ -160,7 +160,7 @@ impl Filters {
         if topology.routing == FilterRouting::Parallel {
             batch.iter().for_each(|it| rows.copy_within(it.main..it.main + size, second(it)));
         }
-        let has_second = !is_series || topology.filters[1].is_some();
+        let has_second = topology.has_second_way();
         self.run_one(topology, 0, !(is_series && has_second), batch, |it| it.main, rows);
         if has_second {
             self.run_one(

@@ -22,6 +22,9 @@ use crate::wavetable::Warper;
 /// Smooths the steps of 7-bit controllers.
 const EXPRESSION_TIME_CONSTANT_MS: f32 = 4.0;
 
+/// The sources of further slots are not written until a note needs them, as they are large.
+const READY_SLOTS: u8 = 48;
+
 const SIDE_START: usize = (1 + 2 * Pool::SLOTS) * MAX_BLOCK;
 
 pub struct Layer {
@@ -55,12 +58,12 @@ impl Layer {
     pub const RING_OUT_BLOCKS: u32 = 6;
 
     pub fn new(machine: Machine, content: Arc<Content>) -> Self {
-        Self {
+        let mut layer = Self {
             machine,
             topology: Topology::default(),
             content,
             voices: Pool::new(machine),
-            sources: vec![Sources::default(); Pool::SLOTS],
+            sources: Vec::with_capacity(Pool::SLOTS),
             modulators: vec![Modulators::default(); Pool::SLOTS],
             rows: vec![0.0; SIDE_START + Batch::ROWS * Side::ROWS * MAX_BLOCK],
             lines: vec![0.0; 2 * Pool::SLOTS * line_len(machine)],
@@ -74,6 +77,15 @@ impl Layer {
             decimator: Resampler::default(),
             ringing: 0,
             expression_step: approach(BLOCK as f32, machine.samples(EXPRESSION_TIME_CONSTANT_MS)),
+        };
+        layer.furnish(READY_SLOTS - 1);
+        layer
+    }
+
+    /// Gives the slots up to this one their sources, in room that is reserved already.
+    fn furnish(&mut self, slot: u8) {
+        if self.sources.len() <= slot.into() {
+            self.sources.resize_with(usize::from(slot) + 1, Sources::default);
         }
     }
 
@@ -100,8 +112,16 @@ impl Layer {
         self.voices.take_over(&mut old.voices);
         self.grains = old.grains.clone();
         let len = line_len(self.machine);
-        for index in 0..self.voices.slots().len() {
-            let slot = self.voices.slots()[index];
+        let highest = self.voices.slots().iter().copied().fold(0, u8::max);
+        self.furnish(highest);
+        old.furnish(highest);
+        for (index, &slot) in self.voices.slots().iter().enumerate() {
+            if let Some(next) = self.voices.slots().get(index + 2).map(|&it| usize::from(it)) {
+                old.sources[next].prefetch(&old.topology);
+                self.sources[next].prefetch(&topology);
+                prefetch(&old.filters.voices[next][0]);
+                prefetch(&self.filters.voices[next][0]);
+            }
             self.sources[usize::from(slot)].carry_on(&old.sources[usize::from(slot)], &topology);
             self.modulators[usize::from(slot)].carry_on(&old.modulators[usize::from(slot)], matrix);
             self.filters.carry_on(&old.filters, slot.into(), [&old.topology, &topology]);
@@ -146,6 +166,7 @@ impl Layer {
         start: usize,
         out: &mut [Frame],
     ) {
+        self.voices.drop_unheard();
         let pending = self.voices.rendered..self.voices.slots().len();
         if !pending.is_empty() || self.voices.disturbed {
             self.voices.seek(start);
@@ -157,6 +178,7 @@ impl Layer {
                 self.mix[..2 * len].fill(0.0);
                 self.amplify(0..pending.start);
             }
+            self.furnish(self.voices.slots()[pending.clone()].iter().copied().fold(0, u8::max));
             let size = Batch::ROWS / self.topology.channels();
             for first in pending.clone().step_by(size) {
                 let batch = first..pending.end.min(first + size);

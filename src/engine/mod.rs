@@ -109,7 +109,7 @@ impl Engine {
             clocks: Clocks::new(Id::all().filter(|id| id.spec().is_clock)),
             has_new_tempo: false,
             arpeggiator: Box::new(Arpeggiator::new(machine.rate)),
-            keyboard: Keyboard::default(),
+            keyboard: Keyboard::new(),
             ledger: Ledger::default(),
             voices_told: None,
             layers: std::array::from_fn(|_| Layer::new(machine, content.clone())),

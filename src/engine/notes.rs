@@ -1,6 +1,6 @@
 //! Turns keys and pedals into the starts and ends of voices.
 
-use arrayvec::ArrayVec;
+use std::collections::VecDeque;
 
 use super::triggers::{self, History, Stroke};
 use super::tuning::{Retuned, Retuning, key_pitch};
@@ -27,13 +27,12 @@ pub struct Stage<'a> {
     pub seconds: f64,
 }
 
-#[derive(Default)]
 pub struct Keyboard {
     pub channels: Channels,
     pub retuning: Retuning,
     pub history: History,
     /// The keys that are down, oldest first.
-    pub held: ArrayVec<Note, 256>,
+    pub held: VecDeque<Note>,
     sostenuto: [bool; 16],
     /// Where the next glide starts, on the MIDI scale.
     last_pitch: Option<f32>,
@@ -42,6 +41,21 @@ pub struct Keyboard {
 }
 
 impl Keyboard {
+    /// With one more key down, the oldest is forgotten.
+    const MOST_HELD: usize = 256;
+
+    pub fn new() -> Self {
+        Self {
+            channels: Channels::default(),
+            retuning: Retuning::default(),
+            history: History::default(),
+            held: VecDeque::with_capacity(Self::MOST_HELD),
+            sostenuto: [false; 16],
+            last_pitch: None,
+            count: 0,
+        }
+    }
+
     /// Lifts every key and pedal, and centres the wheels.
     pub fn reset(&mut self) {
         self.channels.reset();
@@ -156,7 +170,7 @@ impl Keyboard {
 
     fn stroke<'a>(&'a self, note: &'a Note, number: u64) -> Stroke<'a> {
         let (history, channels) = (&self.history, &self.channels);
-        Stroke { note, number, history, channels, keys_down: self.keys_down() }
+        Stroke { note, number, history, channels, held: &self.held }
     }
 
     fn hits(&self, note: &Note, number: u64, content: &Content) -> [Hits; 2] {
@@ -198,10 +212,10 @@ impl Keyboard {
         if !note.is_switch && !self.is_playable(&note, stage) {
             return;
         }
-        if self.held.is_full() {
-            self.held.remove(0);
+        if self.held.len() == Self::MOST_HELD {
+            self.held.pop_front();
         }
-        self.held.push(note);
+        self.held.push_back(note);
         self.history.strike(note.key);
         if !note.is_switch {
             self.sound(note, stage);

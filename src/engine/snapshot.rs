@@ -73,10 +73,9 @@ impl Engine {
         for (index, playheads) in snapshot.playheads.iter_mut().enumerate() {
             playheads.clear();
             for (slot, voice) in layer.voices.with_slots().rev() {
-                let heard = !voice.is_leaving() && !voice.is_new();
-                let Some(source) = layer.sources[slot].generator(index).filter(|_| heard) else {
-                    continue;
-                };
+                let heard =
+                    layer.sources.get(slot).filter(|_| !voice.is_leaving() && !voice.is_new());
+                let Some(source) = heard.and_then(|it| it.generator(index)) else { continue };
                 source.playheads(&mut |playhead| {
                     let _ = playheads.try_push(Playhead {
                         level: playhead.level * voice.amp.level(),

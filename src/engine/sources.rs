@@ -43,9 +43,14 @@ impl Default for Buffers {
 }
 
 /// One source with what follows it.
-#[derive(Clone, Default)]
+#[derive(Default)]
+#[repr(C)]
 struct Strip {
     gains: [Contour; 2],
+    /// Whether the generator is this note's, and not an older one's.
+    has_started: bool,
+    /// Whether there is a shaper or an upsampler. Those lie too far off to look at for nothing.
+    has_stages: bool,
     generator: Option<AnyGenerator>,
     /// Modulation indices in cycles: by itself, by the other source and by the input.
     indices: [Contour; 3],
@@ -54,7 +59,8 @@ struct Strip {
     upsampler: Option<Resampler>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
+#[repr(C)]
 pub struct Sources {
     /// The depth of ring and of amplitude modulation.
     depths: [Contour; 2],
@@ -65,7 +71,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn generator(&self, index: usize) -> Option<&AnyGenerator> {
-        self.strips[index].generator.as_ref()
+        self.strips[index].generator()
     }
 
     /// Whether every source has played to its end.
@@ -111,7 +117,7 @@ impl Sources {
         {
             strip.clear();
             if topology.is_some_and(|topology| {
-                Some(topology.switches.kind()) == old.generator.as_ref().map(AnyGenerator::kind)
+                Some(topology.switches.kind()) == old.generator().map(AnyGenerator::kind)
             }) {
                 strip.carry_on(old);
             }
@@ -292,28 +298,37 @@ fn mono(source: &Source, wave: &[f32], out: &mut [f32]) {
 }
 
 impl Strip {
+    #[inline(always)]
+    fn generator(&self) -> Option<&AnyGenerator> {
+        self.generator.as_ref().filter(|_| self.has_started)
+    }
+
     // These two go field by field, so that they touch no more memory than the source uses.
     // Ramps need neither: they start afresh with each note and each topology.
     fn clear(&mut self) {
-        self.generator = None;
-        self.upsampler = None;
-        self.shaper = None;
+        self.has_started = false;
+        if std::mem::take(&mut self.has_stages) {
+            (self.shaper, self.upsampler) = (None, None);
+        }
     }
 
     fn carry_on(&mut self, old: &Self) {
-        self.generator.clone_from(&old.generator);
-        if old.shaper.is_some() {
-            self.shaper.clone_from(&old.shaper);
+        if let Some(generator) = old.generator() {
+            AnyGenerator::carry_on(&mut self.generator, generator);
+            self.has_started = true;
         }
-        if old.upsampler.is_some() {
-            self.upsampler = old.upsampler;
+        if old.has_stages {
+            (self.has_stages, self.shaper, self.upsampler) =
+                (true, old.shaper.clone(), old.upsampler);
         }
     }
 
     #[inline(always)]
     fn prepare(&mut self, source: &Source, mix_has_moved: bool) {
         let (patch, first) = (&source.block.patch, source.block.first);
-        if let Some(generator) = self.generator.as_mut().filter(|_| !mix_has_moved) {
+        if let Some(generator) =
+            self.generator.as_mut().filter(|_| self.has_started && !mix_has_moved)
+        {
             return generator.prepare(source);
         }
         let level = source.fraction(Src::Level)
@@ -329,7 +344,12 @@ impl Strip {
                 ramp.aim(source[index] / TAU, first);
             }
         }
-        self.generator.get_or_insert_with(|| AnyGenerator::new(source)).prepare(source);
+        if !std::mem::replace(&mut self.has_started, true) {
+            AnyGenerator::start(&mut self.generator, source);
+        }
+        if let Some(generator) = &mut self.generator {
+            generator.prepare(source);
+        }
     }
 
     /// Adds its `wave` to `rows`.
@@ -362,6 +382,7 @@ impl Strip {
             let mut frames = [[0.0; 2]; BLOCK];
             let sides = wave[..BLOCK].iter().zip(&wave[(channels - 1) * BLOCK..]);
             frames.iter_mut().zip(sides).for_each(|(frame, sides)| *frame = [*sides.0, *sides.1]);
+            self.has_stages = true;
             let upsampler = self.upsampler.get_or_insert_default();
             upsampler.interpolate(&frames, &mut buffers.frames[..len]);
             upsampler.flush();
@@ -370,6 +391,7 @@ impl Strip {
             right.iter_mut().zip(&buffers.frames).for_each(|(sample, frame)| *sample = frame[1]);
         }
         if let Some(curve) = source.topology.shaper.curve().filter(|_| !source.topology.is_locked) {
+            self.has_stages = true;
             self.shaper.get_or_insert_default().apply(curve, source, &mut buffers.scratch, wave);
         }
     }

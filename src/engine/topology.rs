@@ -190,6 +190,11 @@ impl Topology {
         self.plain
     }
 
+    /// Whether any sound takes the way through the second filter, be that on or off.
+    pub fn has_second_way(&self) -> bool {
+        self.routing != FilterRouting::Series || self.filters[1].is_some()
+    }
+
     pub fn channels(&self) -> usize {
         1 + usize::from(self.stereo)
     }

@@ -1,5 +1,7 @@
 //! Decides which zones a note sets off, and which of other notes' zones those stop.
 
+use std::collections::VecDeque;
+
 use super::voice::Pool;
 use crate::content::{Condition, Readings, Region, Trigger, ZoneMap};
 use crate::dsp::random;
@@ -55,7 +57,8 @@ pub struct Stroke<'a> {
     pub number: u64,
     pub history: &'a History,
     pub channels: &'a Channels,
-    pub keys_down: u128,
+    /// The keys that are down.
+    pub held: &'a VecDeque<Note>,
 }
 
 impl Stroke<'_> {
@@ -68,7 +71,8 @@ impl Stroke<'_> {
             switch: (map.switches != 0).then(|| self.history.switch(map)).flatten(),
             ..Hits::default()
         };
-        let is_alone = self.keys_down & !(map.watched_keys | 1 << self.note.key) == 0;
+        let is_alone = (self.held.iter())
+            .all(|other| other.key == self.note.key || map.watched_keys >> other.key & 1 == 1);
         let manner = if is_alone { Trigger::First } else { Trigger::Legato };
         self.add(map, |trigger| trigger == Trigger::Attack || trigger == manner, &mut hits);
         hits
@@ -82,6 +86,7 @@ impl Stroke<'_> {
             Readings { controls: &map.controls, moved, key, velocity, number: self.number };
         let switch = hits.switch;
         let within = |[low, high]: [u8; 2], value: u8| (low..=high).contains(&value);
+        let is_down = |key: u8| self.held.iter().any(|note| note.key == key & 127);
         let holds = |condition: &Condition, keys: [u8; 2]| match *condition {
             Condition::Controller(controller, [low, high]) => {
                 (low..=high).contains(&(127.0 * readings.get(controller, 0)).round())
@@ -90,8 +95,8 @@ impl Stroke<'_> {
             Condition::Turn { place, length } => self.history.round(keys) % length.max(1) == place,
             Condition::Channel(channels) => within(channels, channel + 1),
             Condition::Switch(keys) => switch.is_some_and(|key| within(keys, key)),
-            Condition::KeyDown(key) => self.keys_down >> (key & 127) & 1 == 1,
-            Condition::KeyUp(key) => self.keys_down >> (key & 127) & 1 == 0,
+            Condition::KeyDown(key) => is_down(key),
+            Condition::KeyUp(key) => !is_down(key),
             Condition::PreviousKey(key) => self.history.latest[1] == Some(key),
         };
         let plays = |index: &&u16| {

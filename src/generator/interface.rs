@@ -81,6 +81,16 @@ pub trait Generator: Clone {
 
     fn new(source: &Source<Self::Switches>) -> Self;
 
+    /// Becomes new, or a copy, in the place of an older note's. A large one may leave alone what
+    /// its first block sets anyway.
+    fn restart(&mut self, source: &Source<Self::Switches>) {
+        *self = Self::new(source);
+    }
+
+    fn carry_on(&mut self, old: &Self) {
+        self.clone_from(old);
+    }
+
     /// Takes a block's controls. Both sources do so before either renders.
     fn prepare(&mut self, _source: &Source<Self::Switches>) {}
 

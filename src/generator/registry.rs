@@ -44,15 +44,27 @@ macro_rules! generators {
         }
 
         /// Its methods are those of [`Generator`]. With another's switches they do nothing.
-        #[derive(Clone)]
         #[repr(u8)]
         #[expect(clippy::large_enum_variant, reason = "the audio thread cannot box")]
         pub enum AnyGenerator { $($name($module::$generator)),+ }
 
         impl AnyGenerator {
-            pub fn new(source: &Source<Switches>) -> Self {
-                match source.switches {
-                    $(Switches::$name(own) => Self::$name(Generator::new(&source.with(own)))),+
+            /// Puts a new one in `place`. Returning it would move as many bytes as the largest has.
+            #[inline(never)]
+            pub fn start(place: &mut Option<Self>, source: &Source<Switches>) {
+                match (place, source.switches) {
+                    $((Some(Self::$name(it)), Switches::$name(own)) => it.restart(&source.with(own)),)+
+                    $((place, Switches::$name(own)) => {
+                        *place = Some(Self::$name(registry::apart(|| Generator::new(&source.with(own)))))
+                    })+
+                }
+            }
+
+            /// Puts a copy in `place`, likewise.
+            pub fn carry_on(place: &mut Option<Self>, old: &Self) {
+                match (place, old) {
+                    $((Some(Self::$name(it)), Self::$name(old)) => it.carry_on(old),)+
+                    $((place, Self::$name(old)) => *place = Some(Self::$name(registry::apart(|| old.clone()))),)+
                 }
             }
 
@@ -95,3 +107,9 @@ macro_rules! generators {
     };
 }
 pub(super) use generators;
+
+/// Makes a value out of line, so that the compiler moves it into an enum by its own size.
+#[inline(never)]
+pub(super) fn apart<T>(make: impl FnOnce() -> T) -> T {
+    make()
+}

@@ -265,6 +265,33 @@ fn a_reused_voice_sounds_exactly_like_a_fresh_one() {
 }
 
 #[test]
+fn a_voice_keeps_nothing_of_another_sound() {
+    let ids = ["a_engine", "a_unison", "a_stack", "a_shaper", "a_warp", "filter2_on"];
+    let sounds = [
+        ["table", "1", "off", "off", "off", "off"],
+        ["table", "9", "octave", "pwm", "off", "on"],
+        ["table", "3", "off", "sync", "bend", "off"],
+        ["table", "1", "off", "fold", "off", "on"],
+        ["table", "2", "fifth", "drive", "smear", "off"],
+        ["sample", "1", "off", "drive", "off", "off"],
+    ];
+    let common = sound("a_shape=40 a_warp_amount=30 amp_release=10 filter2_res=80");
+    let settings = |values: [&str; 6]| {
+        ids.iter().zip(values).map(|(id, value)| format!("{id}={value} ")).collect::<String>()
+    };
+    for (before, after) in sounds.iter().flat_map(|it| sounds.map(|after| (*it, after))) {
+        let change = ids.iter().zip(after).map(|(id, value)| (0.3, set(id, value)));
+        // Each of the two sets of voices that a switch fades between is left used.
+        let used =
+            [(0.0, on(40)), (0.05, set("b_on", "on")), (0.1, set("b_on", "off")), (0.2, off(40))];
+        let script: Vec<_> = used.into_iter().chain(change).chain([(0.4, on(60))]).collect();
+        let reused = play(&with(common.clone(), &settings(before)), &script, 0.5);
+        let fresh = hold(&with(common.clone(), &settings(after)), 60, 0.1);
+        assert!(reused.part(0.4, 0.5) == fresh.left, "{after:?} after {before:?}");
+    }
+}
+
+#[test]
 fn unison_spreads_its_copies_in_pitch_and_from_left_to_right() {
     for (rate, copies) in [(48_000.0, 2), (96_000.0, 5), (44_100.0, 16)] {
         let take = play_at(

@@ -179,12 +179,14 @@ impl Modulators {
         }
         self.read_note(voice);
         // Twice, as one modulator may set another. A note's first block finds no fade under way.
+        let mut sections = section::ALL;
         for _ in 0..2 {
-            self.set(voice, section::ALL);
+            self.set(voice, sections);
             self.run(0.0, voice, fresh);
-            self.evaluate_from(&Evaluation { fade: Default::default(), ..voice.evaluation() }, !0);
+            sections = self
+                .evaluate_from(&Evaluation { fade: Default::default(), ..voice.evaluation() }, !0);
         }
-        self.set(voice, section::ALL);
+        self.set(voice, sections);
         if known == 0 {
             plan.steps[plan.voice_steps.clone()].iter().for_each(|step| self.values.hold(step));
         } else {

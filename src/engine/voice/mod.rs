@@ -250,7 +250,7 @@ impl Voice {
         let (first, samples) = (self.is_first_block, (BLOCK - self.at) as i32 as f32);
         let (_, mut now) = std::mem::take(&mut self.changes);
         if self.new {
-            *filters = Default::default();
+            filters[..1 + usize::from(topology.has_second_way())].fill(VoiceFilter::default());
         }
         if now & section::PITCH != 0 || topology.drifts {
             now |= section::PITCH | section::FILTER;

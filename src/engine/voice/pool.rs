@@ -198,6 +198,16 @@ impl Pool {
         Some(self.at(slot))
     }
 
+    /// Ends the voices that were stolen before they could render, as in a chord on a mono sound.
+    pub fn drop_unheard(&mut self) {
+        for index in (self.rendered..self.active.len()).rev() {
+            let voice = &self.slots[usize::from(self.active[index])];
+            if voice.new && voice.is_leaving() {
+                self.remove(index);
+            }
+        }
+    }
+
     fn remove(&mut self, index: usize) {
         let slot = self.active.remove(index);
         self.queue = None;

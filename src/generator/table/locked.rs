@@ -66,6 +66,9 @@ impl Locked {
     pub fn add(&mut self, pass: &Pass, path: Path, scratch: &mut Scratch, output: &mut Output) {
         let (source, len) = (pass.source, output.len as f64);
         let (curve, first) = (source.topology.shaper.curve(), source.block.first);
+        if first {
+            *self = Self::default();
+        }
         self.strength
             .aim(curve.map_or(0.0, |curve| curve.strength(source.fraction(Src::Shape))), first);
         self.index.aim(source[Src::PmSelf] / TAU, first);

@@ -85,6 +85,12 @@ impl Generator for Oscillator {
     }
 
     fn new(source: &Source) -> Self {
+        let mut new = Self::default();
+        new.restart(source);
+        new
+    }
+
+    fn restart(&mut self, source: &Source) {
         let (block, seed) = (source.block, source.seed());
         let (context, switches) = (block.context, source.switches);
         // A free one has run since time began, and any other since the note's first sample.
@@ -92,23 +98,34 @@ impl Generator for Oscillator {
             true => context.clocks.seconds - BLOCK as f64 / f64::from(context.machine.rate),
             false => -(block.start as f64) / f64::from(context.machine.rate),
         };
-        let mut unison = Unison::default();
-        unison.aim(source);
+        let (hz, phase) = (cycle_hz(source), source[Osc::Phase] / 360.0);
+        let (scatter, dice) =
+            (source.fraction(Osc::RandomPhase), block.number << 1 | source.index as u64);
         let start = |copy: usize, ratio: f32| {
-            let run = f64::from(cycle_hz(source) * ratio) * since;
-            let chance = source.fraction(Osc::RandomPhase)
-                * random::unit(block.number << 1 | source.index as u64, 32 + copy as u64);
-            (if since > 0.0 { run.fract() } else { run })
-                + f64::from(source[Osc::Phase] / 360.0 + chance)
+            let run = f64::from(hz * ratio) * since;
+            let chance =
+                if scatter == 0.0 { 0.0 } else { scatter * random::unit(dice, 32 + copy as u64) };
+            (if since > 0.0 { run.fract() } else { run }) + f64::from(phase + chance)
         };
+        let mut ratios = [1.0; MAX_UNISON];
+        if since > 0.0 && switches.unison > 1 {
+            self.unison.aim(source);
+            for (ratio, member) in ratios.iter_mut().zip(&self.unison.members).take(switches.unison)
+            {
+                *ratio = member.ratio.to;
+            }
+        }
         // The first copy starts at that phase, and the others anywhere.
-        let cycles = std::array::from_fn(|copy| {
-            let is_free = since > 0.0 && copy.max(1) < switches.unison;
-            let ratio = if is_free { unison.members[copy].ratio.to } else { 1.0 };
-            start(copy, ratio)
-                + if copy == 0 { 0.0 } else { random::unit(seed, copy as u64).into() }
-        });
-        Self { cycles, plain_cycles: start(0, 1.0), scanner: Scanner::new(seed), ..Self::default() }
+        (self.plain_cycles, self.cycles[0]) = (start(0, 1.0), start(0, ratios[0]));
+        for (copy, cycles) in self.cycles.iter_mut().enumerate().skip(1) {
+            *cycles = start(copy, ratios[copy]) + f64::from(random::unit(seed, copy as u64));
+        }
+        (self.at_rest, self.scanner, self.morph) = (false, Scanner::new(seed), Morph::default());
+    }
+
+    fn carry_on(&mut self, old: &Self) {
+        (self.plain_cycles, self.cycles) = (old.plain_cycles, old.cycles);
+        (self.at_rest, self.scanner, self.morph) = (false, old.scanner.clone(), old.morph);
     }
 
     #[inline(always)]
