@@ -68,17 +68,19 @@ impl Changes {
         &self.queues[..self.used.load(Relaxed)]
     }
 
-    fn queue(&self, id: ParamID) -> &ComWrapper<Queue> {
-        self.in_use().iter().find(|queue| queue.id.load(Relaxed) == id).unwrap_or_else(|| {
-            let queue = &self.queues[self.used.fetch_add(1, Relaxed)];
+    /// There is none for a further parameter once the list is full.
+    fn queue(&self, id: ParamID) -> Option<&ComWrapper<Queue>> {
+        self.in_use().iter().find(|queue| queue.id.load(Relaxed) == id).or_else(|| {
+            let queue = self.queues.get(self.used.load(Relaxed))?;
+            self.used.fetch_add(1, Relaxed);
             queue.id.store(id, Relaxed);
-            queue
+            Some(queue)
         })
     }
 
     pub fn add(&self, id: ParamID, time: int32, value: ParamValue) {
         // SAFETY: our queue ignores the pointer.
-        unsafe { self.queue(id).addPoint(time, value, &mut 0) };
+        unsafe { self.queue(id).unwrap().addPoint(time, value, &mut 0) };
     }
 
     pub fn last_values(&self) -> Vec<(ParamID, ParamValue)> {
@@ -100,7 +102,7 @@ impl IParameterChangesTrait for Changes {
 
     unsafe fn addParameterData(&self, id: *const ParamID, _: *mut int32) -> *mut IParamValueQueue {
         // SAFETY: the plugin passes an id.
-        pointer(self.queue(unsafe { *id }))
+        self.queue(unsafe { *id }).map_or(std::ptr::null_mut(), pointer)
     }
 }
 
